@@ -37,6 +37,7 @@ class ReadOptions:
     words: tuple[str, ...] = ()  # names and terms to favour
     min_confidence: float = 0.0
     explain: Path | None = None  # a folder for each stage's pictures
+    skim: bool = False  # decode key frames only, where they are at most a second apart; else as `fast`
 
     def __post_init__(self) -> None:
         kind, _, number = self.device.partition(":")

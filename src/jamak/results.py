@@ -6,7 +6,14 @@ from typing import Any, Literal, Self, get_args
 
 Role = Literal["caption", "ticker", "persistent"]
 ROLES: tuple[Role, ...] = get_args(Role)
+Kind = Literal["subtitle", "headline", "name", "graphic", "ticker", "logo", "scene"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+DEFAULT_KINDS: tuple[Kind, ...] = ("subtitle", "headline", "name", "graphic")  # what a subtitle file holds by default
 Box = tuple[int, int, int, int]
+
+
+def role_of(kind: Kind) -> Role:
+    return "ticker" if kind == "ticker" else "persistent" if kind == "logo" else "caption"
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +32,8 @@ class Caption:
     """One line of on-screen text.
 
     `end` is the time of the first frame without it. `box` is (left, top, right, bottom) in displayed pixels.
-    `confidence` estimates the chance that every letter is right.
+    `confidence` estimates the chance that every letter is right. Lines that are read as one text share a `block`,
+    which is unique within one input. `kind` and `block` are None for lines that an older release indexed.
     """
 
     text: str
@@ -34,12 +42,16 @@ class Caption:
     box: Box
     confidence: float
     role: Role = "caption"
+    kind: Kind | None = None
+    block: int | None = None
 
     def __post_init__(self) -> None:
         if self.end < self.start:
             raise ValueError(f"a caption cannot end ({self.end}) before it starts ({self.start})")
         if self.role not in ROLES:
             raise ValueError(f"role must be one of {', '.join(ROLES)}, not {self.role!r}")
+        if self.kind is not None and self.kind not in KINDS:
+            raise ValueError(f"kind must be one of {', '.join(KINDS)}, not {self.kind!r}")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -49,6 +61,8 @@ class Caption:
             "box": list(self.box),
             "confidence": self.confidence,
             "role": self.role,
+            "kind": self.kind,
+            "block": self.block,
         }
 
 

@@ -5,7 +5,7 @@ from support.fake_reader import events, fake_video, names_read
 from support.indexes import contents, texts
 
 from jamak import JamakError, UsageError
-from jamak.archive.reading import device_for
+from jamak.archive.jobs import device_for
 
 
 def test_a_hundred_clips_load_the_models_once_a_worker(archive, videos):

@@ -6,7 +6,7 @@ from support.clips import Burn, paint
 import jamak
 from jamak import weights
 from jamak.models.reader import LineReader
-from jamak.pipeline.reader import in_reading_order
+from jamak.order import in_reading_order
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from support.clips import Burn, make_clip
 
 import jamak
 from jamak.options import ReadOptions
+from jamak.picture.film import Film
 from jamak.pipeline import Pipeline
-from jamak.pipeline.moving import Pace
-from jamak.stages.film import Film
+from jamak.pipeline.video import Pace
 from jamak.video import open_video
 
 SNOW, RIVER = "첫눈이 내린 아침", "강물이 다시 맑아졌다"

@@ -1,5 +1,6 @@
+from jamak.picture.geometry import Line
 from jamak.stages.assemble import Sighting, assemble
-from jamak.stages.base import Line, Text
+from jamak.stages.base import Text
 
 
 def seen(text, start, end, confidence=0.99, y=300, rivals=(), chain=None):

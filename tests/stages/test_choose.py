@@ -1,7 +1,8 @@
 import pytest
 
+from jamak.picture.geometry import Line
 from jamak.stages.assemble import Sighting
-from jamak.stages.base import Line, Text
+from jamak.stages.base import Text
 from jamak.stages.choose import choose
 
 

@@ -14,7 +14,7 @@ class CannedPipeline:
     def __init__(self, monkeypatch, captions):
         self.captions = captions  # or an exception to raise
         self.loads = []
-        monkeypatch.setattr("jamak.cli.reader._load", lambda options: self.loads.append(options) or self)
+        monkeypatch.setattr("jamak.cli.loading._load", lambda options: self.loads.append(options) or self)
 
     def read(self, path, progress=None):
         if isinstance(self.captions, BaseException):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from jamak.archive.reading import Died, Job, Message, Setup, work
+from jamak.archive.jobs import Died, Job, Message, Setup, work
 from jamak.archive.workers import Worker
 from jamak.errors import JamakError, UsageError
 from jamak.options import ReadOptions

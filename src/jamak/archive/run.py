@@ -11,11 +11,11 @@ from pathlib import Path
 
 from jamak.archive import plan
 from jamak.archive.claims import Claims
-from jamak.archive.crew import Crew
+from jamak.archive.jobs import Died, Failed, Job
 from jamak.archive.plan import Found
-from jamak.archive.reading import Died, Failed, Job
 from jamak.archive.settings import settings_of
 from jamak.archive.summary import TIMEOUT, Summary
+from jamak.archive.supervisor import Supervisor
 from jamak.archive.workers import LocalPool, Pool
 from jamak.errors import InputError, JamakWarning, UsageError
 from jamak.index import files, store
@@ -87,8 +87,8 @@ class Run:
             self._count(pruned=plan.forget_missing(db, roots, prune=self._options.prune))
             if unread:
                 ids = store.enlist(db, [found.path for found in unread])
-                with closing(Claims(self._index)) as claims, closing(self._crew(len(unread))) as crew:
-                    self._read(db, deque(map(_Task, ids, unread)), claims, crew)
+                with closing(Claims(self._index)) as claims, closing(self._supervisor(len(unread))) as supervisor:
+                    self._read(db, deque(map(_Task, ids, unread)), claims, supervisor)
         return self.summary
 
     def _compare(self, db: sqlite3.Connection, roots: list[str]) -> list[Found]:
@@ -117,7 +117,7 @@ class Run:
                 self._count(unchanged=1)
         return unread
 
-    def _crew(self, jobs: int) -> Crew:
+    def _supervisor(self, jobs: int) -> Supervisor:
         options = self._options
         pool: Pool
         if options.ray is None:
@@ -126,27 +126,27 @@ class Run:
             from jamak.archive.cluster import RayPool
 
             pool = RayPool(options.ray, options.workers, jobs, self._read_options)
-        return Crew(pool, self._read_options, options.timeout)
+        return Supervisor(pool, self._read_options, options.timeout)
 
-    def _read(self, db: sqlite3.Connection, waiting: deque[_Task], claims: Claims, crew: Crew) -> None:
+    def _read(self, db: sqlite3.Connection, waiting: deque[_Task], claims: Claims, supervisor: Supervisor) -> None:
         total, total_bytes = len(waiting), sum(task.found.size + 1 for task in waiting)
         done_bytes = 0
         active: dict[str, _Task] = {}
         while waiting or active:
-            crew.hire(len(waiting))
+            supervisor.hire(len(waiting))
             for _ in range(len(waiting)):
-                if not crew.has_room:
+                if not supervisor.has_room:
                     break
                 task = waiting.popleft()
                 if not claims.take(task.file_id):
                     waiting.append(task)  # the other indexer may yet be killed
                 elif job := self._job(db, task.found):
                     active[job.path] = task
-                    crew.assign(job)
+                    supervisor.assign(job)
                 else:
                     claims.release(task.file_id)
                     done_bytes += task.found.size + 1
-            for job, outcome in crew.outcomes():
+            for job, outcome in supervisor.outcomes():
                 task = active.pop(job.path)
                 if isinstance(outcome, Died) and not task.retried:  # it may have been the machine, not the file
                     waiting.appendleft(replace(task, retried=True))
@@ -154,9 +154,9 @@ class Run:
                     self._commit(db, job.path, outcome)
                     done_bytes += task.found.size + 1
                 claims.release(task.file_id)
-            part = sum(active[job.path].found.size * fraction for job, fraction in crew.under_way)
+            part = sum(active[job.path].found.size * fraction for job, fraction in supervisor.under_way)
             done = total - len(waiting) - len(active)
-            self._observer.reading(done, total, (done_bytes + part) / total_bytes, crew.ready)
+            self._observer.reading(done, total, (done_bytes + part) / total_bytes, supervisor.ready)
 
     def _job(self, db: sqlite3.Connection, found: Found) -> Job | None:
         """The file as it is now, days perhaps after it was found. None if it is gone or another indexer has read it."""

@@ -14,7 +14,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Protocol
 
-from jamak.archive.reading import Died, Job, Message, Setup, work
+from jamak.archive.jobs import Died, Job, Message, Setup, work
 
 _CORES_A_WORKER = 4
 _MOST_BY_DEFAULT = 8

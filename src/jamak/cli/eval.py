@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jamak.cli.common import EXIT_FAILED, say, say_error, with_read_options
-from jamak.cli.reader import Reader
+from jamak.cli.loading import Reader
 from jamak.errors import InputError, UsageError
 from jamak.options import ReadOptions
 from jamak.results import Caption

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jamak.cli.common import EXIT_FAILED, say_error, say_warning, with_read_options
-from jamak.cli.reader import Reader
+from jamak.cli.loading import Reader
 from jamak.errors import InputError, UsageError
 from jamak.options import ReadOptions
 from jamak.results import ROLES, Reading

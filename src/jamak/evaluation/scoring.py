@@ -11,7 +11,8 @@ from rapidfuzz import fuzz
 from rapidfuzz.distance import Levenshtein
 
 from jamak.evaluation.labels import LabelledFrame
-from jamak.formats.cues import Cue, in_reading_order
+from jamak.formats.cues import Cue
+from jamak.order import in_reading_order
 from jamak.results import Box, Caption
 
 SHARED_AREA = 0.3  # of the smaller of two boxes, for them to hold the same text

@@ -1,10 +1,11 @@
 """Join the lines that are shown together into cues that never overlap."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from jamak.order import in_reading_order
 from jamak.results import Caption, Reading
 
 SLIVER_MS = 200  # a shorter cue is a flicker
@@ -34,22 +35,6 @@ def cues_of(reading: Reading, roles: Collection[str]) -> list[Cue]:
         for span in spans
         if (shown := sorted(span.shown))
     ]
-
-
-def in_reading_order(captions: Iterable[Caption]) -> list[Caption]:
-    """Top to bottom, and left to right within a row, whose tops may differ a little."""
-    rows: list[list[Caption]] = []
-    for caption in sorted(captions, key=lambda c: c.box[1] + c.box[3]):
-        if rows and _same_row(rows[-1][0], caption):
-            rows[-1].append(caption)
-        else:
-            rows.append([caption])
-    return [caption for row in rows for caption in sorted(row, key=lambda c: c.box[0])]
-
-
-def _same_row(one: Caption, other: Caption) -> bool:
-    shared = min(one.box[3], other.box[3]) - max(one.box[1], other.box[1])
-    return shared > 0.5 * max(one.box[3] - one.box[1], other.box[3] - other.box[1])
 
 
 def _spans(captions: Sequence[Caption], least: int) -> list[_Span]:

@@ -1,5 +1,5 @@
 """Named pipelines, and the way of a frame through one."""
 
-from jamak.pipeline.reader import Pipeline, read
+from jamak.pipeline.entry import Pipeline, read
 
 __all__ = ["Pipeline", "read"]

@@ -12,7 +12,7 @@ from PIL import Image
 from torch import Tensor
 
 from jamak.errors import InputError, cause_of
-from jamak.stages.base import Line
+from jamak.picture.geometry import Line
 from jamak.video.frames import Pixels
 
 MOST_A_STAGE = 200  # so that explaining a long video does not fill the disk

@@ -10,8 +10,9 @@ from unicodedata import normalize
 
 from rapidfuzz import fuzz
 
+from jamak.picture.geometry import Line
 from jamak.results import Role
-from jamak.stages.base import Line, Text
+from jamak.stages.base import Text
 
 _CLOCK = re.compile(r"\d ?: ?\d\d|\d{6}")  # a lost colon leaves six digits
 

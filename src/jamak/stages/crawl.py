@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from jamak.stages.base import Line
-from jamak.stages.crops import surroundings
-from jamak.stages.film import Film
+from jamak.picture.crops import surroundings
+from jamak.picture.film import Film
+from jamak.picture.geometry import Line
 from jamak.stages.fuse import Piece, Spot
 from jamak.video.frames import Pixels
 

@@ -11,7 +11,8 @@ from torch import Tensor
 
 from jamak.models import detector as net
 from jamak.models.layers import for_inference
-from jamak.stages.base import Line, Show
+from jamak.picture.geometry import Line
+from jamak.stages.base import Show
 
 
 @dataclass(frozen=True)

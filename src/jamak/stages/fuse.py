@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from jamak.picture.crops import surroundings
+from jamak.picture.film import Film
+from jamak.picture.geometry import Line
 from jamak.results import Role
-from jamak.stages.base import Line
-from jamak.stages.crops import surroundings
-from jamak.stages.film import Film
 from jamak.video.frames import Pixels
 
 ROOM = (1.6, 0.8)  # line sizes kept along and across a line, so that a second look can mend its box

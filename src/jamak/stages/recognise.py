@@ -9,11 +9,11 @@ import torch
 from torch import Tensor
 
 from jamak import hangul
+from jamak.devices import upload
 from jamak.models import reader as net
 from jamak.models.layers import for_inference
 from jamak.stages.base import Show, Text, letters_of
 from jamak.stages.beam import BeamSearch, Hypothesis
-from jamak.stages.devices import upload
 
 _WIDTH_STEP = 64  # crops are padded to a multiple of this, so that few shapes need compiling
 _BATCH_PIXELS = 16_384  # of width, in one batch

@@ -9,12 +9,12 @@ from itertools import count
 
 import cv2
 
-from jamak.stages.base import Line
+from jamak.picture.crops import Rect, surroundings
+from jamak.picture.film import Film
+from jamak.picture.geometry import Line
+from jamak.picture.patches import SIZE, PatchSettings, State, Template
 from jamak.stages.crawl import Crawl
-from jamak.stages.crops import Rect, surroundings
-from jamak.stages.film import Film
 from jamak.stages.fuse import Fusion, Piece
-from jamak.stages.patches import SIZE, PatchSettings, State, Template
 from jamak.video.frames import Pixels
 
 _MOST_TRACKS = 96  # bounds the work on a page full of text

@@ -6,7 +6,8 @@ from torch import Tensor
 from jamak.ops import regions
 from jamak.ops.colour import segment_colours
 from jamak.ops.regions import Scan, scan_lines
-from jamak.stages.base import Line, Show
+from jamak.picture.geometry import Line
+from jamak.stages.base import Show
 
 # By their names in `RegionThresholds`.
 CHANGES = {

@@ -15,7 +15,7 @@ from torch.nn import functional
 
 from jamak import weights
 from jamak.models import detector as net
-from jamak.stages.base import Line
+from jamak.picture.geometry import Line
 from jamak.stages.detect import lines_in
 from jamak.synth.lettering import Typesetter
 from jamak.synth.scenes import Label, SceneRenderer

@@ -11,7 +11,7 @@ from jamak import charset, paths
 from jamak.errors import InputError, UsageError
 from jamak.evaluation.labels import load_lines
 from jamak.models.reader import HEIGHT, MARGIN
-from jamak.stages.crops import resized
+from jamak.picture.crops import resized
 from jamak.synth.damage import Damage
 from jamak.synth.downloads import manifest
 from jamak.synth.fonts import Face, manifest_faces, user_faces

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
-from jamak.archive import reading
-from jamak.archive.reading import Advanced, Died, Failed, Job, Message, Ready, Setup
+from jamak.archive import jobs
+from jamak.archive.jobs import Advanced, Died, Failed, Job, Message, Ready, Setup
 from jamak.archive.workers import Pool, Worker
 from jamak.errors import JamakError
 from jamak.index.store import Result
@@ -28,7 +28,7 @@ class _Member:
     silence: float = 0.0  # seconds since it last advanced
 
 
-class Crew:
+class Supervisor:
     def __init__(self, pool: Pool, options: ReadOptions, timeout: float) -> None:
         self._pool, self._options, self._timeout = pool, options, timeout
         self._members: dict[int, _Member] = {}
@@ -53,7 +53,7 @@ class Crew:
         wanted = min(self._pool.size, waiting + len(self.under_way))
         for slot in range(self._pool.size):
             if len(self._members) < wanted and slot not in self._members:
-                member = _Member(self._pool.start(Setup(reading.LOADER, self._options, slot)), slot)
+                member = _Member(self._pool.start(Setup(jobs.LOADER, self._options, slot)), slot)
                 self._members[slot] = member
                 member.listener = threading.Thread(target=self._listen, args=(member,), daemon=True)
                 member.listener.start()

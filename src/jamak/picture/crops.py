@@ -6,7 +6,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from jamak.stages.base import Line
+from jamak.picture.geometry import Line
 from jamak.video.frames import Pixels
 
 Rect = tuple[int, int, int, int]

@@ -19,7 +19,7 @@ from jamak.results import Reading
 from jamak.video.files import cause_of
 
 # Workers find their reader by name, so that only they import torch.
-LOADER = "jamak.archive.reading:load_pipeline"
+LOADER = "jamak.archive.jobs:load_pipeline"
 _REPORT_EVERY = 0.25  # seconds
 
 

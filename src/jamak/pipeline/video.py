@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 
 import torch
 
-from jamak.pipeline.looking import Looking
+from jamak.picture.film import Film, shrunk, thumbnails
+from jamak.picture.geometry import Line
+from jamak.pipeline.inference import Inference
 from jamak.pipeline.still import scale_for
 from jamak.stages.assemble import Sighting
-from jamak.stages.base import Line, Text
+from jamak.stages.base import Text
 from jamak.stages.choose import choose, distinct
-from jamak.stages.film import Film, shrunk, thumbnails
 from jamak.stages.fuse import Piece
 from jamak.stages.track import Tracker
 from jamak.stages.watch import Watch, WatchSettings, Zone
@@ -80,12 +81,12 @@ def decoded(video: Video) -> Iterator[tuple[list[Frame], Pixels]]:
 class VideoRun:
     """One pass over one video. Afterwards, `sightings`, `cuts`, `start` and `end` hold the result."""
 
-    def __init__(self, video: Video, looking: Looking, pace: Pace) -> None:
-        self.video, self.looking, self.pace = video, looking, pace
+    def __init__(self, video: Video, inference: Inference, pace: Pace) -> None:
+        self.video, self.inference, self.pace = video, inference, pace
         self.film = Film(video.width, video.height, pace.step, pace.memory)
-        self.watch, self.tracker = Watch(looking.regions, pace.watch), Tracker(self.film)
-        self.cut_finder = looking.stages.cuts()
-        self.scale = scale_for(looking.stages.detector.areas[0], video.width, video.height)
+        self.watch, self.tracker = Watch(inference.regions, pace.watch), Tracker(self.film)
+        self.cut_finder = inference.stages.cuts()
+        self.scale = scale_for(inference.stages.detector.areas[0], video.width, video.height)
         self.sightings: list[Sighting] = []
         self.cuts: list[float] = []
         self.start = self.end = 0.0
@@ -95,7 +96,7 @@ class VideoRun:
         self._times: list[float] = []
 
     def run(self, progress: Callable[[float], None]) -> None:
-        film, timed = self.film, self.looking.timed
+        film, timed = self.film, self.inference.timed
         with closing(decoded(self.video)) as handfuls:  # type: ignore[type-var]
             while True:
                 with timed("wait for the decoder"):
@@ -130,7 +131,7 @@ class VideoRun:
         self.cuts, self.end = self.cut_finder.flush(), film.time(film.stop)
 
     def _find_cuts(self) -> None:
-        with self.looking.timed("cuts"):
+        with self.inference.timed("cuts"):
             if self._times:
                 batch = torch.cat([torch.from_numpy(small) for small in self._thumbnails]).permute(0, 3, 1, 2)
                 self.cut_finder.feed(batch, self._times)
@@ -139,9 +140,9 @@ class VideoRun:
     def _follow(self, count: int) -> None:
         """Detect where the watch asked in the oldest `count` samples, and bring the tracks through them."""
         samples, self._samples = self._samples[:count], self._samples[count:]
-        with self.looking.timed("detect"):
+        with self.inference.timed("detect"):
             lines = self._detect({sample: zone for sample, zone in samples if zone})
-        with self.looking.timed("track"):
+        with self.inference.timed("track"):
             for sample, _ in samples:
                 self._pieces += self.tracker.advance(sample, lines.get(sample, ()))
             self.film.forget(samples[-1][0])
@@ -153,34 +154,34 @@ class VideoRun:
         columns, rows = max(1, round(width * self.scale)), max(1, round(height * self.scale))
         pictures, spans = [], []
         for sample, zone in zones.items():
-            top, bottom = _rows(zone, rows) if self.looking.stages.closer_looks else (0, rows)
+            top, bottom = _rows(zone, rows) if self.inference.stages.closer_looks else (0, rows)
             y0, y1 = round(top * height / rows), round(bottom * height / rows)
             pictures.append(self.film.rgb(sample, (0, y0, width, y1), (columns, bottom - top)))
             spans.append((y0, y1))
         found = {}
-        for sample, lines, (y0, y1) in zip(zones, self.looking.detect(pictures), spans, strict=True):
+        for sample, lines, (y0, y1) in zip(zones, self.inference.detect(pictures), spans, strict=True):
             placed = [line.mapped(1 / self.scale, 0, y0) for line in lines]
             # A line that the zone's edge cuts is left for a look at the whole picture.
             whole = [p for p in placed if (y0 == 0 or p.box[1] > y0 + 1) and (y1 == height or p.box[3] < y1 - 1)]
-            found[sample] = [line for line in whole if self.looking.wanted(line, width, height)]
+            found[sample] = [line for line in whole if self.inference.wanted(line, width, height)]
         return found
 
     def _read_pieces(self) -> None:
         pieces, self._pieces = self._pieces, []
-        looking = self.looking
-        with looking.timed("recognise"):
+        inference = self.inference
+        with inference.timed("recognise"):
             lines = [[piece.spot.line] for piece in pieces]
-            if looking.stages.closer_looks:
+            if inference.stages.closer_looks:
                 still = [i for i, piece in enumerate(pieces) if piece.role != "ticker"]
-                for i, closer in zip(still, looking.look_closer([pieces[i].spot for i in still]), strict=True):
+                for i, closer in zip(still, inference.look_closer([pieces[i].spot for i in still]), strict=True):
                     lines[i] = distinct(closer + lines[i]) if closer else []
-            if looking.explanation:
+            if inference.explanation:
                 for piece, found in zip(pieces, lines, strict=True):
-                    looking.explanation.save("fused", piece.spot.picture, found)
+                    inference.explanation.save("fused", piece.spot.picture, found)
             spots = [
                 replace(piece.spot, line=line) for piece, found in zip(pieces, lines, strict=True) for line in found
             ]
-            texts = iter(looking.recognise(spots))
+            texts = iter(inference.recognise(spots))
             for piece, found in zip(pieces, lines, strict=True):
                 seen = [_sighting(piece, line, text) for line in found if (text := next(texts)).text]
                 self.sightings += choose(seen) or [_sighting(piece, piece.spot.line, Text("", 0))]

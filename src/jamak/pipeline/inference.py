@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 import cv2
 import torch
 
+from jamak.devices import as_batch
 from jamak.options import Region
+from jamak.picture.crops import Rect, resized, straighten, surroundings
+from jamak.picture.geometry import Line
 from jamak.pipeline.explain import Explanation
-from jamak.stages.base import Line, Stages, Text
-from jamak.stages.crops import Rect, resized, straighten, surroundings
-from jamak.stages.devices import as_batch
+from jamak.stages.base import Stages, Text
 from jamak.stages.fuse import ROOM, Spot
 from jamak.video.frames import Pixels
 
@@ -24,7 +25,7 @@ _STRETCH = 1.3  # narrow faces are often read better when widened
 
 
 @dataclass
-class Looking:
+class Inference:
     """The models, as one input uses them."""
 
     stages: Stages

@@ -10,15 +10,16 @@ from typing import Any
 import cv2
 import torch
 
+from jamak.devices import choose_device
 from jamak.options import ReadOptions
+from jamak.order import in_time_order
 from jamak.pipeline import named
 from jamak.pipeline.explain import Explanation
-from jamak.pipeline.looking import Looking
-from jamak.pipeline.moving import FAST, Pace, VideoRun
+from jamak.pipeline.inference import Inference
 from jamak.pipeline.still import read_still
+from jamak.pipeline.video import FAST, Pace, VideoRun
 from jamak.results import Caption, Reading, Shot
 from jamak.stages.assemble import Group, assemble
-from jamak.stages.devices import choose_device
 from jamak.video import is_still, load_still, open_video
 
 Progress = Callable[[float, float | None], None]  # seconds done, and seconds in all if known
@@ -47,12 +48,12 @@ class Pipeline:
         picture = load_still(source)
         height, width = picture.shape[:2]
         with torch.inference_mode():
-            groups = map(Group.of, read_still(picture, self._looking(source)))
+            groups = map(Group.of, read_still(picture, self._inference(source)))
         return Reading(source, width, height, 0.0, (), self._captions(groups, width, height))
 
-    def _looking(self, source: str) -> Looking:
+    def _inference(self, source: str) -> Inference:
         explanation = None if self.options.explain is None else Explanation(self.options.explain, source)
-        return Looking(self.stages, self.device, self.options.regions, self.timings, explanation)
+        return Inference(self.stages, self.device, self.options.regions, self.timings, explanation)
 
     def _read_video(self, source: str, progress: Progress | None) -> Reading:
         o = self.options
@@ -67,7 +68,7 @@ class Pipeline:
         ):
             stop = min((t for t in (video.duration, o.end) if t is not None), default=None)
             total = None if stop is None else max(stop - o.start, 0)
-            run = VideoRun(video, self._looking(source), pace)
+            run = VideoRun(video, self._inference(source), pace)
             run.run(lambda time: progress(time - o.start, total) if progress else None)
         edges = [round(time, 3) for time in (o.start, *run.cuts, run.end)]
         shots = tuple(Shot(start, end) for start, end in pairwise(edges) if end > start)
@@ -83,18 +84,7 @@ class Pipeline:
             start, end = round(float(group.start), 3), round(float(group.end), 3)
             if (confidence := round(text.confidence, 3)) >= self.options.min_confidence:
                 captions.append(Caption(text.text, start, end, (x0, y0, x1, y1), confidence, group.role))
-        return tuple(in_reading_order(captions))
-
-
-def in_reading_order(captions: Iterable[Caption]) -> Iterator[Caption]:
-    """By start, then top to bottom, then left to right. Lines side by side are one row, even a pixel out of level."""
-    row: list[Caption] = []
-    for caption in sorted(captions, key=lambda c: (c.start, c.box[1] + c.box[3])):
-        if row and (caption.start != row[0].start or caption.box[1] + caption.box[3] > 2 * row[0].box[3]):
-            yield from sorted(row, key=lambda c: c.box[0])
-            row = []
-        row.append(caption)
-    yield from sorted(row, key=lambda c: c.box[0])
+        return tuple(in_time_order(captions))
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from collections import deque
 import cv2
 import numpy as np
 
-from jamak.stages.crops import Rect, resized
+from jamak.picture.crops import Rect, resized
 from jamak.video.frames import Frame, Pixels
 
 _MOST_PIXELS = 2560 * 1440  # larger frames are halved: no caption needs more, and the buffer must stay small

@@ -1,0 +1,10 @@
+"""Tell a reading that is plainly nonsense from one that is merely in doubt."""
+
+from jamak.results import Caption
+
+_LEAST_A_LETTER = 0.6  # the confidence, shared out over a line's letters, under which nothing of it can be trusted
+
+
+def is_nonsense(caption: Caption) -> bool:
+    letters = sum(map(str.isalnum, caption.text))
+    return bool(letters) and caption.confidence ** (1 / letters) < _LEAST_A_LETTER

@@ -1,0 +1,69 @@
+"""The order in which lines are read: block by block, down each column, and along each row."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from jamak.results import Box, Caption
+
+_Block = tuple[Box, list[Caption]]
+
+
+def in_time_order(captions: Iterable[Caption]) -> list[Caption]:
+    """By start, and lines that start together in reading order."""
+    together = groupby(sorted(captions, key=lambda caption: caption.start), lambda caption: caption.start)
+    return [caption for _, shown in together for caption in in_reading_order(shown)]
+
+
+def in_reading_order(captions: Iterable[Caption]) -> list[Caption]:
+    """Lines that are on screen together. A block's lines stay together; lines without a block go by rows alone."""
+    members: dict[int | None, list[Caption]] = {}
+    for caption in captions:
+        members.setdefault(caption.block, []).append(caption)
+    blocks = [(_around(line.box for line in lines), lines) for lines in members.values()]
+    return [line for _, lines in _in_order(blocks) for row in in_rows(lines) for line in row]
+
+
+def in_rows(captions: Iterable[Caption]) -> list[list[Caption]]:
+    """Rows from the top, each from the left. Lines side by side are one row, even a little out of level."""
+    rows: list[list[Caption]] = []
+    for caption in sorted(captions, key=lambda c: c.box[1] + c.box[3]):
+        if rows and _level(rows[-1][0].box, caption.box):
+            rows[-1].append(caption)
+        else:
+            rows.append([caption])
+    return [sorted(row, key=lambda c: c.box[0]) for row in rows]
+
+
+def _in_order(blocks: list[_Block]) -> list[_Block]:
+    """Read the left column first where a gutter parts blocks that stand side by side, and else the top block."""
+    ordered: list[_Block] = []
+    waiting = [blocks]
+    while waiting:
+        blocks = sorted(waiting.pop(), key=lambda block: block[0][0])
+        if at := _gutter([box for box, _ in blocks]):
+            waiting += [blocks[at:], blocks[:at]]
+        elif blocks:
+            top = min(blocks, key=lambda block: block[0][1])
+            row = [block for block in blocks if block is top or _level(top[0], block[0])]
+            ordered += row
+            waiting.append([block for block in blocks if not any(block is taken for taken in row)])
+    return ordered
+
+
+def _gutter(boxes: list[Box]) -> int:
+    """How many of `boxes`, which are sorted by their left sides, stand left of a gutter. 0 if there is none."""
+    for at in range(1, len(boxes)):
+        left, right = _around(boxes[:at]), _around(boxes[at:])
+        if left[2] <= right[0] and _level(left, right):
+            return at
+    return 0
+
+
+def _level(one: Box, other: Box) -> bool:
+    shared = min(one[3], other[3]) - max(one[1], other[1])
+    return shared > 0.5 * max(one[3] - one[1], other[3] - other[1])
+
+
+def _around(boxes: Iterable[Box]) -> Box:
+    lefts, tops, rights, bottoms = zip(*boxes, strict=True)
+    return min(lefts), min(tops), max(rights), max(bottoms)
