@@ -44,6 +44,16 @@ def test_frames_get_figures_and_a_page_that_stands_alone():
     assert not re.search("<script|<b>", page)
 
 
+def test_kinds_are_reported_where_labels_have_them(pipeline):
+    pipeline.captions = [Caption("첫눈", 0, 0, BOX, 1, kind="subtitle")]
+    lines = [{"text": "첫눈", "box": BOX, "kind": "Headline"}, {"text": "끝", "box": [0, 0, 9, 9], "kind": "제목"}]
+    Path("labels.json").write_text(json.dumps({"a.png": {"lines": lines}}))
+    result = jamak("eval", ".")
+    assert [row.split()[-1] for row in result.stdout.splitlines()] == ["kind", "0.0"]
+    assert "'제목' is not scored" in result.stderr
+    assert "labelled headline, read as subtitle" in Path("eval.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize("paths", [["a.mp4"], ["a.srt"], ["a.srt", "a.mp4"], ["."]])
 def test_a_video_finds_its_subtitles(paths):
     assert scores(*paths).items() >= {"lines": 2, "letters": 60.0, "on_time": 50.0}.items()

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,10 @@ from jamak import Caption
 from jamak.cli.progress import status
 from jamak.options import ReadOptions
 
-CAPTIONS = [Caption("로고", 0, 2, (0, 0, 40, 20), 0.9, "persistent"), Caption("첫눈", 0.4, 1.6, (50, 60, 90, 80), 0.9)]
+CAPTIONS = [
+    Caption("로고", 0, 2, (0, 0, 40, 20), 0.9, "persistent", "logo", 0),
+    Caption("첫눈", 0.4, 1.6, (50, 60, 90, 80), 0.9, "caption", "subtitle", 1),
+]
 SRT = "1\n00:00:00,400 --> 00:00:01,600\n첫눈\n\n"
 
 
@@ -25,9 +29,43 @@ def pipeline(tmp_path, monkeypatch):
     return CannedPipeline(monkeypatch, CAPTIONS)
 
 
-def test_subtitles_go_to_standard_output_and_nothing_else_does():
+def test_subtitles_go_to_standard_output_and_nothing_else_does(pipeline):
+    pipeline.captions = CAPTIONS[1:]
     result = jamak("read", "a.mp4")
     assert (result.exit_code, result.stdout, result.stderr) == (0, SRT, "")
+
+
+def test_one_line_says_what_was_left_out_and_how_to_get_it():
+    result = jamak("read", "a.mp4")
+    assert (result.stdout, result.stderr.count("\n")) == (SRT, 1)
+    assert result.stderr.startswith("a.mp4: left out 1 of 2 lines (1 logo); --kinds")
+    result = jamak("read", "a.mp4", "--kinds", "subtitle, Logo")
+    assert ("로고\n첫눈" in result.stdout, result.stderr) == (True, "")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp949"])
+def test_text_holds_everything_until_it_is_told_otherwise(encoding):
+    Path("drop.txt").write_bytes("첫 눈!\r\n".encode(encoding))
+    result = jamak("read", "a.mp4", "--format", "txt", "--drop", "drop.txt")
+    assert (result.stdout, result.stderr) == ("로고\n", "a.mp4: left out 1 of 2 lines (1 by --drop)\n")
+    assert jamak("read", "a.mp4", "--format", "txt", "--kinds", "subtitle").stdout == "첫눈\n"
+    assert jamak("read", "a.mp4", "--format", "txt", "--roles", "caption").stdout == "로고\n첫눈\n"
+
+
+def test_a_flag_that_the_format_cannot_follow_is_named():
+    result = jamak("read", "a.mp4", "--format", "csv", "--language", "en", "--placed")
+    assert [row.split(",")[-2:] for row in result.stdout.split()] == [
+        ["kind", "block"],
+        ["logo", "0"],
+        ["subtitle", "1"],
+    ]
+    assert ("--language" in result.stderr, "--placed" in result.stderr) == (True, True)
+
+
+def test_placed_cues_overlap():
+    assert jamak("read", "a.mp4", "--placed", "--roles", "all").stdout == (
+        "1\n00:00:00,000 --> 00:00:02,000\n{\\an8}로고\n\n2" + SRT[1:]
+    )
 
 
 def test_a_still_prints_as_text():
@@ -79,7 +117,8 @@ def test_a_failure_loads_no_model_and_keeps_an_earlier_result(pipeline, output, 
     assert (Path(kept).read_text(), pipeline.loads) == ("earlier", [])
 
 
-def test_damage_is_one_warning_and_no_failure():
+def test_damage_is_one_warning_and_no_failure(pipeline):
+    pipeline.captions = CAPTIONS[1:]
     path = numbered_clip(Path("a.ts"))
     path.write_bytes(path.read_bytes()[:-1001])
     result = jamak("read", "a.ts")
@@ -89,7 +128,7 @@ def test_damage_is_one_warning_and_no_failure():
 
 def test_empty_subtitles_are_explained(pipeline):
     pipeline.captions = CAPTIONS[:1]
-    assert "--roles all" in jamak("read", "a.mp4").stderr
+    assert re.fullmatch("warning: .*--roles all.*\n", jamak("read", "a.mp4").stderr)
 
 
 @pytest.mark.parametrize(("fault", "code", "lines"), [(MemoryError(), 1, 2), (KeyboardInterrupt(), 130, 1)])
@@ -131,6 +170,9 @@ def test_every_flag_reaches_the_pipeline(pipeline, encoding):
         ("--from soon", "--from takes"),
         ("--from 9 --to 3", "before the end"),
         ("--roles logo", "--roles takes"),
+        ("--kinds caption", "--kinds takes"),
+        ("--language jp", "ko or en"),
+        ("--drop none.txt", "--drop none.txt"),
         ("--words none.txt", "none.txt"),
         ("--checkpoint none", "no such weights"),
         ("-o x.doc", "--format"),

@@ -27,7 +27,19 @@ def test_each_figure():
     outcomes = on_frame(labels, ("가나다라", TOP), ("마바사어", BOTTOM), ("카", (300, 0, 330, 30)))
     assert faults(outcomes) == ["spacing or punctuation", "misread", "missed", "stray"]
     expected = {"letters": 70.0, "as_typed": 63.6, "exact_lines": 33.3, "found": 66.7, "on_time": None, "stray": 10.0}
-    assert figures(outcomes) == {"lines": 3, **expected}
+    assert figures(outcomes) == {"lines": 3, **expected, "kind": None}
+
+
+def test_kinds_are_scored_where_a_found_line_has_one():
+    boxes = [(0, 40 * n, 200, 40 * n + 30) for n in range(4)]
+    labels = tuple(map(Label, "가나다라", boxes, ["name", "headline", None, "name"]))
+    read = [Caption(label.text, 0, 0, label.box, 1, kind="name") for label in labels[:3]]
+    outcomes = match_frame(LabelledFrame(Path("a.png"), labels), read)
+    assert (faults(outcomes), figures(outcomes)["kind"]) == ([None, "kind", None, "missed"], 50)
+
+
+def test_a_shop_sign_is_no_stray_subtitle():
+    assert on_video([], ("약국", 1, 2, TOP, "caption", "scene")) == []
 
 
 def test_split_and_joined_lines_are_right():

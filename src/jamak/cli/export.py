@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jamak.cli.archive_common import DEFAULT_DB, Db, counted, path_filter
+from jamak.cli.archive_common import DEFAULT_DB, Db, counted, path_filter, shown
+from jamak.cli.choosing import Chooser, Drop, Kinds, Language, Placed, Roles
 from jamak.cli.common import EXIT_FAILED, say, say_error
-from jamak.cli.read import parse_roles
 from jamak.errors import InputError, UsageError
-from jamak.results import ROLES
 
 if TYPE_CHECKING:
     import sqlite3
@@ -35,16 +34,17 @@ def export(
             help="srt, vtt, ass, smi, json, csv or txt, as for `read`; or labels, for a folder of reviewed lines.",
         ),
     ] = None,
-    roles: Annotated[
-        str,
-        typer.Option("--roles", metavar="LIST", help=f"What subtitle files hold: any of {','.join(ROLES)}, or all."),
-    ] = "caption",
+    roles: Roles = None,
+    kinds: Kinds = None,
+    language: Language = None,
+    drop: Drop = None,
+    placed: Placed = False,
 ) -> None:
     """Write subtitles, CSV or JSON from the index, without reading the video again."""
     from jamak.index import files
     from jamak.index.database import opened
 
-    wanted = parse_roles(roles)
+    chooser = Chooser(roles, kinds, language, drop, placed)
     errors: list[InputError] = []
     with opened(db) as connection:
         chosen: dict[int, File] = {}
@@ -55,9 +55,10 @@ def export(
             if not found:
                 errors.append(InputError(path, "not in the index") if path else InputError(db, "the index is empty"))
         if format == "labels":
+            chooser.warn_of_idle_flags(format)
             errors += _export_labels(connection, list(chosen.values()), output)
         elif chosen:
-            errors += _export_readings(connection, list(chosen.values()), db, output, format, wanted)
+            errors += _export_readings(connection, list(chosen.values()), db, output, format, chooser)
     for error in errors:
         say_error(error)
     if errors:
@@ -70,7 +71,7 @@ def _export_readings(
     index: str,
     output: str | None,
     format: str | None,
-    roles: tuple[str, ...],
+    chooser: Chooser,
 ) -> list[InputError]:
     from jamak import formats
     from jamak.cli.outputs import Outputs
@@ -82,15 +83,17 @@ def _export_readings(
     outputs = Outputs([file.path for file in chosen], output, format)
     if output in (None, "-") and len(chosen) > 1 and outputs.format in formats.SUBTITLE_FORMATS:
         raise UsageError(f"{len(chosen):,} files need a subtitle file each: give -o a folder, or --format json or csv")
+    chooser.warn_of_idle_flags(outputs.format)
     errors = []
     for number, file in enumerate(chosen):
         with transaction(db, write=False):
             reading = lines.reading_of(db, file)
         try:
-            outputs.put(number, formats.render(reading, outputs.format, roles))
+            outputs.put(number, chooser.render(reading, outputs.format))
         except InputError as error:
             errors.append(error)
     outputs.finish()
+    chooser.report(shown(chosen[0].path) if len(chosen) == 1 else counted(len(chosen), "file"))
     return errors
 
 

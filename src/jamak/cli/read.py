@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
+from jamak.cli.choosing import Chooser, Drop, Kinds, Language, Placed, Roles
 from jamak.cli.common import EXIT_FAILED, say_error, say_warning, with_read_options
 from jamak.cli.loading import Reader
-from jamak.errors import InputError, UsageError
+from jamak.errors import InputError
 from jamak.options import ReadOptions
-from jamak.results import ROLES, Reading
 
 
 @with_read_options()
@@ -26,10 +26,11 @@ def read(
             help="srt, vtt, ass, smi, json, csv or txt. By default the suffix of -o, else srt (txt to print stills).",
         ),
     ] = None,
-    roles: Annotated[
-        str,
-        typer.Option("--roles", metavar="LIST", help=f"What subtitle files hold: any of {','.join(ROLES)}, or all."),
-    ] = "caption",
+    roles: Roles = None,
+    kinds: Kinds = None,
+    language: Language = None,
+    drop: Drop = None,
+    placed: Placed = False,
     *,
     options: ReadOptions,
 ) -> None:
@@ -37,8 +38,9 @@ def read(
     from jamak import formats
     from jamak.cli.outputs import Outputs
 
-    wanted = parse_roles(roles)
+    chooser = Chooser(roles, kinds, language, drop, placed)
     outputs = Outputs(inputs, output, format)
+    chooser.warn_of_idle_flags(outputs.format)
     reader = Reader(options)
     failed = False
     for number, source in enumerate(inputs):
@@ -49,26 +51,14 @@ def read(
                 if outputs.format == "json":
                     outputs.put(number, formats.json_line({"source": source, "error": str(error)}), failed=True)
                 raise
-            if outputs.format in formats.SUBTITLE_FORMATS:
-                _explain_if_empty(reading, wanted)
-            outputs.put(number, formats.render(reading, outputs.format, wanted))
+            if outputs.format in formats.SUBTITLE_FORMATS and not reading.captions:
+                say_warning(f"{source}: no text was found")
+            text = chooser.render(reading, outputs.format)
+            chooser.report(source)
+            outputs.put(number, text)
         except InputError as error:
             say_error(error)
             failed = True
     outputs.finish()
     if failed:
         raise typer.Exit(EXIT_FAILED)
-
-
-def parse_roles(text: str) -> tuple[str, ...]:
-    names = tuple(name.strip() for name in text.split(","))
-    if not set(names) <= {*ROLES, "all"}:
-        raise UsageError(f"--roles takes any of {','.join(ROLES)}, or all, not {text!r}")
-    return ROLES if "all" in names else names
-
-
-def _explain_if_empty(reading: Reading, roles: tuple[str, ...]) -> None:
-    if not reading.captions:
-        say_warning(f"{reading.source}: no text was found")
-    elif not any(caption.role in roles for caption in reading.captions):
-        say_warning(f"{reading.source}: no text has the role {' or '.join(roles)}; --roles all keeps the rest")

@@ -4,13 +4,14 @@ import json
 import math
 import re
 import unicodedata
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from jamak import textfile
-from jamak.errors import InputError
-from jamak.results import Box
+from jamak.errors import InputError, JamakWarning
+from jamak.results import KINDS, Box, Kind
 from jamak.video import STILL_SUFFIXES
 
 FORMAT_VERSION = 1
@@ -22,6 +23,7 @@ _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 class Label:
     text: str
     box: Box
+    kind: Kind | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,10 +70,20 @@ def _frame(picture: Path, entry: Any) -> LabelledFrame:
     for number, line in enumerate(entry["lines"], 1):
         if not isinstance(line, dict) or not isinstance(line.get("text"), str) or not line["text"].strip():
             raise ValueError(f'line {number} needs its "text", in quotes')
-        lines.append(Label(" ".join(unicodedata.normalize("NFC", line["text"]).split()), _box(line.get("box"))))
+        text = " ".join(unicodedata.normalize("NFC", line["text"]).split())
+        lines.append(Label(text, _box(line.get("box")), _kind(picture, line.get("kind"))))
     if not isinstance(ignore := entry.get("ignore") or [], list):
         raise ValueError('"ignore" is a list of boxes')
     return LabelledFrame(picture, tuple(lines), tuple(map(_box, ignore)), str(entry.get("kind") or ""))
+
+
+def _kind(picture: Path, value: Any) -> Kind | None:
+    """Labels may use the field for kinds of their own, so an unknown one is no error."""
+    kind = next((kind for kind in KINDS if isinstance(value, str) and kind == value.strip().lower()), None)
+    if value and kind is None:
+        note = f"{picture}: the kind {value!r} is not scored, since it is none of {', '.join(KINDS)}"
+        warnings.warn(note, JamakWarning, stacklevel=2)
+    return kind
 
 
 def _box(value: Any) -> Box:

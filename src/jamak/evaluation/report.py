@@ -16,7 +16,7 @@ from jamak.evaluation.scoring import Outcome, figures_by_kind, letters
 from jamak.formats.subtitles import clock
 from jamak.video import frame_at
 
-FAULTS = ("misread", "missed", "stray", "timing", "spacing or punctuation")
+FAULTS = ("misread", "missed", "stray", "timing", "kind", "spacing or punctuation")
 PICTURE_SIZE = (640, 300)  # the most that one takes on the page
 MOST_ZOOM = 3
 LABEL_COLOUR, READ_COLOUR = "#19c37d", "#ff9d2e"
@@ -97,6 +97,9 @@ def _article(outcome: Outcome) -> str:
         notes.append(f"cue {_span(*outcome.span)}")
     if outcome.span and outcome.read:
         notes.append("read " + ", ".join(dict.fromkeys(_span(c.start, c.end) for c in outcome.read)))
+    notes += [
+        f"labelled {wanted}, read as {read or 'no kind'}" for wanted, read in outcome.line_kinds if wanted != read
+    ]
     if outcome.read:
         notes.append(f"confidence {min(caption.confidence for caption in outcome.read):.2f}")
     return (

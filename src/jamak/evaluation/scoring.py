@@ -13,7 +13,7 @@ from rapidfuzz.distance import Levenshtein
 from jamak.evaluation.labels import LabelledFrame
 from jamak.formats.cues import Cue
 from jamak.order import in_reading_order
-from jamak.results import Box, Caption
+from jamak.results import Box, Caption, Kind
 
 SHARED_AREA = 0.3  # of the smaller of two boxes, for them to hold the same text
 SHARED_HEIGHT = 0.5  # of the lower of the two
@@ -34,6 +34,9 @@ class Outcome:
     boxes: tuple[Box, ...] = ()  # of the expected lines
     span: Span | None = None  # of the cue, or of a stray caption, in seconds
     on_time: bool | None = None  # None where times are not judged
+    line_kinds: tuple[
+        tuple[Kind, Kind | None], ...
+    ] = ()  # labelled and read, for each line that has a kind and was found
 
     @property
     def expected_text(self) -> str:
@@ -54,6 +57,8 @@ class Outcome:
             return "misread"
         if self.on_time is False:
             return "timing"
+        if any(labelled != read for labelled, read in self.line_kinds):
+            return "kind"
         return "spacing or punctuation" if self.expected_text != self.read_text else None
 
 
@@ -64,7 +69,7 @@ def letters(text: str) -> str:
 
 def match_frame(frame: LabelledFrame, captions: Sequence[Caption]) -> list[Outcome]:
     """Labels and captions that overlap are judged together, so a line read in two pieces, or two as one, is right."""
-    groups = [([Caption(line.text, 0, 0, line.box, 1)], list[Caption]()) for line in frame.lines]
+    groups = [([Caption(line.text, 0, 0, line.box, 1, kind=line.kind)], list[Caption]()) for line in frame.lines]
     strays = []
     for caption in captions:
         touched = [group for group in groups if any(_same_text(label.box, caption.box) for label in group[0])]
@@ -76,8 +81,15 @@ def match_frame(frame: LabelledFrame, captions: Sequence[Caption]) -> list[Outco
     outcomes = []
     for labels, read in sorted(groups, key=lambda group: min(label.box[1] for label in group[0])):
         texts, boxes = zip(*((label.text, label.box) for label in in_reading_order(labels)), strict=True)
-        outcomes.append(Outcome(frame.picture, texts, tuple(in_reading_order(read)), frame.kind, boxes))
+        kinds = tuple((label.kind, _covering(label.box, read).kind) for label in labels if label.kind and read)
+        outcomes.append(
+            Outcome(frame.picture, texts, tuple(in_reading_order(read)), frame.kind, boxes, line_kinds=kinds)
+        )
     return outcomes + strays
+
+
+def _covering(box: Box, captions: Sequence[Caption]) -> Caption:
+    return max(captions, key=lambda c: _overlap(box[::2], c.box[::2]) * _overlap(box[1::2], c.box[1::2]))
 
 
 def _overlap(one: Sequence[float], other: Sequence[float]) -> float:
@@ -113,7 +125,7 @@ def match_cues(video: Path, cues: Sequence[Cue], captions: Sequence[Caption], to
         for before, outcome, after in zip([None, *outcomes], outcomes, [*outcomes[1:], None], strict=False)
     ]
     used = {caption for outcome in outcomes for caption in outcome.read}
-    unused = (c for c in captions if c not in used and c.role == "caption" and letters(c.text))
+    unused = (c for c in captions if c not in used and c.role == "caption" and c.kind != "scene" and letters(c.text))
     strays = [Outcome(video, (), (c,), span=(c.start, c.end)) for c in unused]
     return sorted(timed + strays, key=lambda outcome: outcome.span or (0, 0))
 
@@ -166,6 +178,7 @@ def figures(outcomes: Sequence[Outcome]) -> dict[str, float | None]:
     bare = [(letters(expected), letters(read)) for expected, read in typed]
     stray = sum(len(letters(outcome.read_text)) for outcome in outcomes if not outcome.expected)
     timed = [outcome.on_time for outcome in labelled if outcome.on_time is not None]
+    kinds = [wanted == read for outcome in labelled for wanted, read in outcome.line_kinds]
     return {
         "lines": lines,
         "letters": right(bare),
@@ -174,6 +187,7 @@ def figures(outcomes: Sequence[Outcome]) -> dict[str, float | None]:
         "found": percent(sum(len(outcome.expected) for outcome in labelled if outcome.read), lines),
         "on_time": percent(sum(timed), len(timed)),
         "stray": percent(stray, sum(len(expected) for expected, _ in bare)),
+        "kind": percent(sum(kinds), len(kinds)),
     }
 
 

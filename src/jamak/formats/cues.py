@@ -1,12 +1,13 @@
-"""Join the lines that are shown together into cues that never overlap."""
+"""Join the lines that are shown together into cues: for the whole picture, or for each block at its place."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import median
 
-from jamak.order import in_reading_order
-from jamak.results import Caption, Reading
+from jamak.order import in_reading_order, in_rows
+from jamak.results import ROLES, Caption, Reading
 
 SLIVER_MS = 200  # a shorter cue is a flicker
 STILL_MS = 5000  # a still has no times, and players drop a cue of no length
@@ -14,10 +15,23 @@ LEAST_MS = 10  # the step of ASS's clock
 
 
 @dataclass(frozen=True, slots=True)
+class Place:
+    """Where a block stands, in displayed pixels."""
+
+    picture: tuple[int, int]  # width and height
+    x: float  # of its left side if its rows are flush left, else of its middle
+    top: int
+    bottom: int
+    row_height: float
+    flush_left: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Cue:
     start: int  # milliseconds
     end: int
     lines: tuple[str, ...]
+    place: Place | None = None
 
 
 @dataclass(slots=True)
@@ -27,14 +41,42 @@ class _Span:
     shown: frozenset[int]  # indices of captions
 
 
-def cues_of(reading: Reading, roles: Collection[str]) -> list[Cue]:
+def cues_of(reading: Reading, roles: Collection[str] = ROLES, *, placed: bool = False) -> list[Cue]:
+    """The cues by their starts. They never overlap, unless they are `placed`."""
     captions = [caption for caption in reading.captions if caption.role in roles and caption.text.strip()]
-    spans = _without_slivers(_spans(captions, STILL_MS if reading.duration == 0 else LEAST_MS))
-    return [
-        Cue(span.start, span.end, tuple(" ".join(c.text.split()) for c in in_reading_order(captions[i] for i in shown)))
-        for span in spans
-        if (shown := sorted(span.shown))
-    ]
+    least = STILL_MS if reading.duration == 0 else LEAST_MS
+    if not placed:
+        return [
+            Cue(start, end, tuple(_text([line]) for line in in_reading_order(shown)))
+            for start, end, shown in _stretches(captions, least)
+        ]
+    blocks: defaultdict[object, list[Caption]] = defaultdict(list)
+    for caption in captions:
+        blocks[caption if caption.block is None else caption.block].append(caption)
+    cues = []
+    for start, end, shown in (stretch for block in blocks.values() for stretch in _stretches(block, least)):
+        rows = in_rows(shown)
+        cues.append(Cue(start, end, tuple(map(_text, rows)), _place(rows, (reading.width, reading.height))))
+    return sorted(cues, key=lambda cue: cue.start)
+
+
+def _text(row: Sequence[Caption]) -> str:
+    return " ".join(word for caption in row for word in caption.text.split())
+
+
+def _place(rows: Sequence[Sequence[Caption]], picture: tuple[int, int]) -> Place:
+    boxes = [caption.box for row in rows for caption in row]
+    lefts, rights = [row[0].box[0] for row in rows], [row[-1].box[2] for row in rows]
+    middles = [(left + right) / 2 for left, right in zip(lefts, rights, strict=True)]
+    flush_left = max(lefts) - min(lefts) < max(middles) - min(middles)
+    x = min(lefts) if flush_left else (min(lefts) + max(rights)) / 2
+    top, bottom = min(box[1] for box in boxes), max(box[3] for box in boxes)
+    return Place(picture, x, top, bottom, median(box[3] - box[1] for box in boxes), flush_left)
+
+
+def _stretches(captions: Sequence[Caption], least: int) -> list[tuple[int, int, list[Caption]]]:
+    spans = _without_slivers(_spans(captions, least))
+    return [(span.start, span.end, [captions[index] for index in sorted(span.shown)]) for span in spans if span.shown]
 
 
 def _spans(captions: Sequence[Caption], least: int) -> list[_Span]:

@@ -6,9 +6,9 @@ stops ASS's clock at ten hours, and has no SAMI writer.
 
 import html
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from jamak.formats.cues import Cue
+from jamak.formats.cues import Cue, Place
 
 # Where a format has no escape, this invisible character breaks up what a player would take for markup.
 JOINER = "\u2060"
@@ -18,11 +18,13 @@ _TAG = re.compile(r"<(?= */? *[A-Za-z])")
 _TIMESTAMP = re.compile(r"(?<=\d):(?=\d+[.,]\d)")
 _REFERENCE = re.compile(r"&#?\w+;?")
 
+_ASS_PICTURE = (1280, 720)  # the size that the style below is made for
+_ASS_EM = 1.3  # ASS's font size is a row's pitch, which is about so many times the height of its letters
 _ASS_HEAD = """\
 [Script Info]
 ScriptType: v4.00+
-PlayResX: 1280
-PlayResY: 720
+PlayResX: {}
+PlayResY: {}
 WrapStyle: 0
 ScaledBorderAndShadow: yes
 
@@ -61,23 +63,34 @@ def _plain(cue: Cue) -> str:
     return _ASS_ESCAPE.sub(rf"\g<0>{JOINER}", text)
 
 
-def _numbered(cues: Sequence[Cue], texts: Sequence[str], point: str) -> str:
+def _numbered(cues: Sequence[Cue], texts: Sequence[str], point: str, settings: Callable[[Place], str]) -> str:
     blocks = []
     for number, (cue, text) in enumerate(zip(cues, texts, strict=True), 1):
         if len(_TIMESTAMP.findall(text)) > 1:  # or it would begin a new cue
             text = _TIMESTAMP.sub(f":{JOINER}", text)
         if number == len(cues) and re.search(r"\n\d+\Z", text):  # or it would be dropped as the next cue's number
             text += JOINER
-        blocks.append(f"{number}\n{clock(cue.start, point)} --> {clock(cue.end, point)}\n{text}\n\n")
+        after = settings(cue.place) if cue.place else "\n"
+        blocks.append(f"{number}\n{clock(cue.start, point)} --> {clock(cue.end, point)}{after}{text}\n\n")
     return "".join(blocks)
 
 
 def srt(cues: Sequence[Cue]) -> str:
-    return _numbered(cues, [_TAG.sub(f"<{JOINER}", _plain(cue)) for cue in cues], ",")
+    return _numbered(cues, [_TAG.sub(f"<{JOINER}", _plain(cue)) for cue in cues], ",", _srt_place)
+
+
+def _srt_place(place: Place) -> str:
+    """Top or bottom: of the nine places that some players know, these are the two that most do."""
+    return "\n{\\an8}" if place.top + place.bottom < place.picture[1] else "\n"
 
 
 def vtt(cues: Sequence[Cue]) -> str:
-    return "WEBVTT\n\n" + _numbered(cues, [_vtt_escaped(_plain(cue)) for cue in cues], ".")
+    return "WEBVTT\n\n" + _numbered(cues, [_vtt_escaped(_plain(cue)) for cue in cues], ".", _vtt_place)
+
+
+def _vtt_place(place: Place) -> str:
+    x, y = (min(max(at / max(side, 1), 0), 1) for at, side in zip((place.x, place.top), place.picture, strict=True))
+    return f" line:{y:.0%} position:{x:.0%} align:{'left' if place.flush_left else 'center'}\n"
 
 
 def _vtt_escaped(text: str) -> str:
@@ -91,11 +104,17 @@ def ass(cues: Sequence[Cue]) -> str:
         # Rounded down, so that a cue is there on its first frame and gone on the first frame without it.
         return clock(milliseconds)[:-1].removeprefix("0")
 
-    events = (
-        f"Dialogue: 0,{stamp(cue.start)},{stamp(cue.end)},Default,,0,0,0,," + _plain(cue).replace("\n", r"\N") + "\n"
-        for cue in cues
-    )
-    return _ASS_HEAD + "".join(events)
+    events = []
+    for cue in cues:
+        text = (_ass_place(cue.place) if cue.place else "") + _plain(cue).replace("\n", r"\N")
+        events.append(f"Dialogue: 0,{stamp(cue.start)},{stamp(cue.end)},Default,,0,0,0,,{text}\n")
+    picture = next((cue.place.picture for cue in cues if cue.place), _ASS_PICTURE)
+    return _ASS_HEAD.format(*picture) + "".join(events)
+
+
+def _ass_place(place: Place) -> str:
+    position = f"{place.x:.0f},{(place.top + place.bottom) / 2:.0f}"
+    return rf"{{\an{4 if place.flush_left else 5}\pos({position})\fs{place.row_height * _ASS_EM:.0f}\q2}}"
 
 
 def smi(cues: Sequence[Cue]) -> str:

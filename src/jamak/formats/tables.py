@@ -9,7 +9,20 @@ from typing import Any
 
 from jamak.results import Reading
 
-CSV_COLUMNS = ("source", "start", "end", "text", "role", "confidence", "left", "top", "right", "bottom")
+CSV_COLUMNS = (
+    "source",
+    "start",
+    "end",
+    "text",
+    "role",
+    "confidence",
+    "left",
+    "top",
+    "right",
+    "bottom",
+    "kind",
+    "block",
+)
 
 
 def json_line(fields: Mapping[str, Any]) -> str:
@@ -32,7 +45,8 @@ def as_csv(reading: Reading) -> str:
     writer = csv.writer(table, lineterminator="\n")
     writer.writerow(CSV_COLUMNS)
     for c in reading.captions:
-        writer.writerow([csv_cell(reading.source), c.start, c.end, csv_cell(c.text), c.role, c.confidence, *c.box])
+        text = csv_cell(c.text)
+        writer.writerow([csv_cell(reading.source), c.start, c.end, text, c.role, c.confidence, *c.box, c.kind, c.block])
     return table.getvalue()
 
 

@@ -1,0 +1,119 @@
+"""The flags by which `read` and `export` choose the lines of a subtitle file, and the note of what they left out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jamak import textfile
+from jamak.cli.common import say, say_warning
+from jamak.errors import InputError, UsageError
+from jamak.results import DEFAULT_KINDS, KINDS, ROLES, Reading
+
+Roles = Annotated[
+    str | None,
+    typer.Option("--roles", metavar="LIST", help=f"Every line of these roles: any of {','.join(ROLES)}, or all."),
+]
+Kinds = Annotated[
+    str | None,
+    typer.Option(
+        "--kinds",
+        metavar="LIST",
+        help=f"What subtitle files hold: any of {','.join(KINDS)}, or all. By default {','.join(DEFAULT_KINDS)}.",
+    ),
+]
+Language = Annotated[str | None, typer.Option("--language", metavar="ko|en", help="Only the lines in this language.")]
+Drop = Annotated[
+    Path | None,
+    typer.Option("--drop", metavar="FILE", help="Leave out lines like these, one a line, such as an uploader's mark."),
+]
+Placed = Annotated[bool, typer.Option("--placed", help="Make each block a cue of its own, at its place.")]
+
+
+class Chooser:
+    """Checks the flags before any work, and then renders each reading, counting what it leaves out."""
+
+    def __init__(
+        self, roles: str | None, kinds: str | None, language: str | None, drop: Path | None, placed: bool
+    ) -> None:
+        from jamak.formats.selection import LANGUAGES, Selection
+
+        if language is not None and language.lower() not in LANGUAGES:
+            raise UsageError(f"--language must be {' or '.join(LANGUAGES)}, not {language!r}")
+        self._selection = Selection(
+            roles=None if roles is None else parse_roles(roles),
+            kinds=None if kinds is None else _parse_list(kinds, "--kinds", KINDS),
+            language=language and language.lower(),
+            drop=_read_marks(drop) if drop else (),
+        )
+        self._placed = placed
+        self._filters = [flag for flag, on in {"--kinds": kinds, "--language": language, "--drop": drop}.items() if on]
+        self._left_out = Counter[str]()
+        self._kept = self._without_kind = 0
+
+    def warn_of_idle_flags(self, format: str) -> None:
+        from jamak import formats
+
+        if self._filters and format not in (*formats.SUBTITLE_FORMATS, "txt"):
+            say_warning(f"{format} keeps every line; {' and '.join(self._filters)} can shape subtitles and txt only")
+        if self._placed and format not in formats.PLACED_FORMATS:
+            say_warning(f"--placed does nothing to {format}; it is for {', '.join(formats.PLACED_FORMATS)}")
+
+    def render(self, reading: Reading, format: str) -> str:
+        from jamak import formats
+
+        selection = self._selection
+        if format == "txt" and self._filters:
+            selection = replace(selection, roles=ROLES if selection.kinds is None else None)
+        elif format not in formats.SUBTITLE_FORMATS:
+            return formats.render(reading, format)
+        chosen, left_out = selection.apply(reading)
+        self._left_out += left_out
+        self._kept += len(chosen.captions)
+        self._without_kind += sum(caption.kind is None for caption in chosen.captions)
+        return formats.render(chosen, format, ROLES, placed=self._placed)
+
+    def report(self, source: str) -> None:
+        """Say in one line what was left out since the last report."""
+        if self._without_kind and self._selection.kinds is not None and len(self._selection.kinds) < len(KINDS):
+            say_warning(f"{source}: lines that an older release indexed have no kind, so they went by their role")
+        if self._left_out:
+            (say if self._kept else say_warning)(f"{source}: {_note(self._left_out, self._kept)}")
+        self._left_out.clear()
+        self._kept = self._without_kind = 0
+
+
+def _note(left_out: Counter[str], kept: int) -> str:
+    from jamak.formats.selection import DROPPED, NONSENSE, OTHER_LANGUAGE
+
+    asked_for = {OTHER_LANGUAGE: "by --language", DROPPED: "by --drop"}
+    counts = ", ".join(f"{count:,} {asked_for.get(reason, reason)}" for reason, count in left_out.most_common())
+    note = f"left out {left_out.total():,} of {left_out.total() + kept:,} lines ({counts})"
+    reasons = left_out.keys() - asked_for.keys()
+    if reasons - {NONSENSE, *ROLES}:
+        return f"{note}; --kinds LIST brings kinds back, and --roles all everything"
+    return f"{note}; --roles all brings them back" if reasons else note
+
+
+def parse_roles(text: str) -> tuple[str, ...]:
+    return _parse_list(text, "--roles", ROLES)
+
+
+def _parse_list(text: str, flag: str, allowed: Sequence[str]) -> tuple[str, ...]:
+    names = {name.strip().lower() for name in text.split(",")}
+    if not names <= {*allowed, "all"}:
+        raise UsageError(f"{flag} takes any of {','.join(allowed)}, or all, not {text!r}")
+    return tuple(name for name in allowed if names & {name, "all"})
+
+
+def _read_marks(path: Path) -> list[str]:
+    try:
+        marks = textfile.read_lines(path)
+    except InputError as error:
+        raise UsageError(f"--drop {error}") from error
+    if not marks:
+        say_warning(f"--drop {path}: the file holds no lines")
+    return marks
