@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from jamak import textfile
 from jamak.cli.common import say, say_warning
 from jamak.errors import InputError, UsageError
 from jamak.results import DEFAULT_KINDS, KINDS, ROLES, Reading
+
+if TYPE_CHECKING:
+    from jamak.formats.selection import Selection
 
 Roles = Annotated[
     str | None,
@@ -81,21 +84,22 @@ class Chooser:
         if self._without_kind and self._selection.kinds is not None and len(self._selection.kinds) < len(KINDS):
             say_warning(f"{source}: lines that an older release indexed have no kind, so they went by their role")
         if self._left_out:
-            (say if self._kept else say_warning)(f"{source}: {_note(self._left_out, self._kept)}")
+            (say if self._kept else say_warning)(f"{source}: {_note(self._left_out, self._kept, self._selection)}")
         self._left_out.clear()
         self._kept = self._without_kind = 0
 
 
-def _note(left_out: Counter[str], kept: int) -> str:
-    from jamak.formats.selection import DROPPED, NONSENSE, OTHER_LANGUAGE
+def _note(left_out: Counter[str], kept: int, selection: "Selection") -> str:
+    from jamak.formats.selection import DROPPED, OTHER_LANGUAGE
 
     asked_for = {OTHER_LANGUAGE: "by --language", DROPPED: "by --drop"}
     counts = ", ".join(f"{count:,} {asked_for.get(reason, reason)}" for reason, count in left_out.most_common())
     note = f"left out {left_out.total():,} of {left_out.total() + kept:,} lines ({counts})"
-    reasons = left_out.keys() - asked_for.keys()
-    if reasons - {NONSENSE, *ROLES}:
-        return f"{note}; --kinds LIST brings kinds back, and --roles all everything"
-    return f"{note}; --roles all brings them back" if reasons else note
+    if left_out.keys() <= asked_for.keys():
+        return note
+    if given := [f"{flag} all" for flag, on in {"--kinds": selection.kinds, "--roles": selection.roles}.items() if on]:
+        return f"{note}; {' '.join(given)} brings them back"
+    return f"{note}; --kinds LIST brings kinds back, and --roles all everything"
 
 
 def parse_roles(text: str) -> tuple[str, ...]:

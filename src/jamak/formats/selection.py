@@ -41,7 +41,7 @@ class Selection:
         dropped = {text for text in {c.text for c in reading.captions} if marks and _is_like(_spelt(text), marks)}
         blocks: defaultdict[int | None, set[str]] = defaultdict(set)
         for caption in reading.captions:
-            if self.language and caption.block is not None:
+            if self.language and caption.block is not None and not _is_acronym(caption.text):
                 blocks[caption.block] |= _own_languages(caption.text)
         kept, left_out = [], Counter[str]()
         for caption in reading.captions:
@@ -67,6 +67,10 @@ class Selection:
         return NONSENSE if self.roles is None and len(kinds) < len(KINDS) and is_nonsense(caption) else None
 
 
+def _is_acronym(text: str) -> bool:
+    return text.isascii() and text.isupper() and " " not in text
+
+
 def _own_languages(text: str) -> set[str]:
     korean, latin = _HANGUL.findall(text), _LATIN.findall(text)
     if not korean:
@@ -77,8 +81,7 @@ def _own_languages(text: str) -> set[str]:
 def _languages(text: str, of_block: set[str]) -> set[str]:
     """What is in doubt, such as a number or an acronym on a line of its own, goes with its block, or with both."""
     if own := _own_languages(text):
-        is_acronym = text.isupper() and " " not in text and "ko" not in own
-        return own | of_block if is_acronym else own
+        return own | of_block if _is_acronym(text) else own
     return {"ko"} if _HANJA.search(text) else of_block or set(LANGUAGES)
 
 

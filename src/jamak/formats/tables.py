@@ -9,20 +9,8 @@ from typing import Any
 
 from jamak.results import Reading
 
-CSV_COLUMNS = (
-    "source",
-    "start",
-    "end",
-    "text",
-    "role",
-    "confidence",
-    "left",
-    "top",
-    "right",
-    "bottom",
-    "kind",
-    "block",
-)
+# The columns that a reading's table and a search's both begin with.
+CSV_COLUMNS = ("source", "start", "end", "text", "role", "confidence", "left", "top", "right", "bottom")
 
 
 def json_line(fields: Mapping[str, Any]) -> str:
@@ -43,7 +31,7 @@ def as_json(reading: Reading) -> str:
 def as_csv(reading: Reading) -> str:
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(CSV_COLUMNS)
+    writer.writerow([*CSV_COLUMNS, "kind", "block"])
     for c in reading.captions:
         text = csv_cell(c.text)
         writer.writerow([csv_cell(reading.source), c.start, c.end, text, c.role, c.confidence, *c.box, c.kind, c.block])
