@@ -10,7 +10,7 @@ from jamak.errors import InputError, UsageError, cause_of
 
 Region = tuple[float, float, float, float]
 
-DECODERS = ("pyav", "decord")
+DECODERS = ("pyav", "decord", "hardware")
 _PAPERS = ("cuts.safetensors", "regions.safetensors", "stroke.safetensors", "split.safetensors")
 # Each pipeline's shipped weights, as files in checkpoints/.
 PIPELINES: dict[str, tuple[str, ...]] = {

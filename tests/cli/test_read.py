@@ -142,7 +142,7 @@ def test_a_crash_or_an_interrupt_leaves_no_file(pipeline, fault, code, lines):
 def test_every_flag_reaches_the_pipeline(pipeline, encoding):
     Path("words.txt").write_bytes("다도해\r\n\r\n  산골  도서관\t\r\n다도해".encode(encoding))
     flags = "--device cpu --decoder decord --region 0,.5,1,1 --region 0,0,.5,.5 --fast --from 1:02.5 --to 1:00:00"
-    more = "--checkpoint a.mp4 --no-language-model --words words.txt --min-confidence 0.5 --explain why"
+    more = "--checkpoint a.mp4 --no-language-model --words words.txt --min-confidence 0.5 --explain why --skim"
     jamak("read", "a.mp4", *flags.split(), *more.split())
     assert pipeline.loads == [
         ReadOptions(
@@ -150,6 +150,7 @@ def test_every_flag_reaches_the_pipeline(pipeline, encoding):
             decoder="decord",
             regions=((0, 0.5, 1, 1), (0, 0, 0.5, 0.5)),
             fast=True,
+            skim=True,
             start=62.5,
             end=3600,
             checkpoints=(Path("a.mp4"),),

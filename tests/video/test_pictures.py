@@ -3,6 +3,7 @@
 import gc
 from fractions import Fraction
 
+import av
 import numpy as np
 import pytest
 from PIL import Image
@@ -38,6 +39,21 @@ def test_every_pixel_format_becomes_limited_range(tmp_path, name, encoding):
     assert (frame.y[8, 8], frame.y[8, 100], frame.u[4, 4]) == pytest.approx((235, 16, 128), abs=2)
     assert (frame.y.shape, frame.u.shape, frame.v.shape) == ((96, 192), (48, 96), (48, 96))
     assert abs(frame_at(path, 0).astype(int) - numbered(1)).mean() < 3
+
+
+@pytest.mark.parametrize("pixel_format", ["yuv420p", "yuv420p10le"])
+@pytest.mark.parametrize("matrix", [0, 3, 8, 10, 11, 12, 13, 14, 15, 16, 17, 200])  # 8 is YCgCo, and 14 ICtCp
+def test_any_colour_tag_is_read(tmp_path, pixel_format, matrix):
+    plain = numbered_clip(tmp_path / "plain.mp4", 1, first=1, pixel_format=pixel_format)
+    tags = f"matrix_coefficients={matrix}:colour_primaries=9:transfer_characteristics=16"
+    with av.open(plain) as source, av.open(tmp_path / "a.mp4", "w") as target:
+        stream = target.add_stream_from_template(source.streams.video[0])
+        tagger = av.BitStreamFilterContext(f"h264_metadata={tags}", source.streams.video[0], stream)
+        for packet in tagger.filter(next(source.demux())):
+            packet.stream = stream
+            target.mux(packet)
+    assert np.array_equal(first_frame(tmp_path / "a.mp4")[1].y, first_frame(plain)[1].y)
+    assert abs(frame_at(tmp_path / "a.mp4", 0).astype(int) - numbered(1)).mean() < 3
 
 
 def test_ordinary_frames_are_views_that_outlive_the_file(tmp_path):

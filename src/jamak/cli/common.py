@@ -118,6 +118,9 @@ def _read_options(
         list[str] | None, _option("--region", "X0,Y0,X1,Y1", "Read only here, in fractions of the picture. Repeatable.")
     ] = None,
     fast: Annotated[bool, typer.Option("--fast", help="Skip some frames; times stay within 0.2 s.")] = False,
+    skim: Annotated[
+        bool, typer.Option("--skim", help="Decode key frames only, where they are at most a second apart.")
+    ] = False,
     start: Annotated[str | None, _option("--from", "TIME", "Start here: seconds, or H:MM:SS.")] = None,
     end: Annotated[str | None, _option("--to", "TIME", "Stop here.")] = None,
     checkpoint: Annotated[
@@ -139,6 +142,7 @@ def _read_options(
         decoder=decoder,
         regions=tuple(map(parse_region, region or ())),
         fast=fast,
+        skim=skim,
         start=0.0 if start is None else parse_time(start, "--from"),
         end=None if end is None else parse_time(end, "--to"),
         checkpoints=tuple(checkpoint or ()),

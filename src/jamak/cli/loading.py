@@ -28,7 +28,7 @@ class Reader:
     def read(self, source: str, place: str = "") -> Reading:
         """Raises InputError for whatever goes wrong with this input alone."""
         if self._pipeline is None:
-            _vet(source)
+            _vet(source, self._options.decoder)
         pipeline = self.pipeline()
         with reading_progress(source, place) as progress:
             try:
@@ -39,7 +39,7 @@ class Reader:
                 raise InputError(source, f"reading failed: {type(error).__name__}: {error}") from error
 
 
-def _vet(source: str) -> None:
+def _vet(source: str, decoder: str) -> None:
     from jamak import video
 
     with warnings.catch_warnings():
@@ -47,6 +47,7 @@ def _vet(source: str) -> None:
         if video.is_still(source):
             video.load_still(source)
         else:
+            video.check_decoder(decoder)
             video.open_video(source, threads=1).close()
 
 

@@ -17,6 +17,7 @@ __all__ = [
     "STILL_SUFFIXES",
     "SUFFIXES",
     "VIDEO_SUFFIXES",
+    "check_decoder",
     "frame_at",
     "is_still",
     "load_still",
@@ -32,21 +33,35 @@ def open_video(
     end: float | None = None,
     fast: bool = False,
     threads: int = 0,
+    skim: bool = False,
+    gpu: int | None = None,
 ) -> Video:
     """Open a video, or raise InputError. Use it as a context manager.
 
     The frames cover `start` to `end`, in the file's own seconds. `fast` lets the decoder leave out frames that no other
-    depends on. `threads` is the decoder's thread count, and 0 lets it choose.
+    depends on. `skim` gives key frames alone where they are at most a second apart, and is `fast` elsewhere. A frame
+    lasts until the next that is given. `threads` is the decoder's thread count, and 0 lets it choose. `gpu` is the
+    number of the NVIDIA GPU that the hardware decoder uses.
     """
-    if decoder == "pyav":
-        from jamak.video.with_pyav import PyAVVideo
+    if decoder in ("pyav", "hardware"):
+        from jamak.video.hardware import accelerator
+        from jamak.video.with_pyav import Manner, PyAVVideo
 
-        return PyAVVideo(path, start=start, end=end, fast=fast, threads=threads)
+        hardware = accelerator(gpu) if decoder == "hardware" else None
+        return PyAVVideo(path, Manner(fast=fast, skim=skim, threads=threads, hardware=hardware), start=start, end=end)
     if decoder == "decord":
         from jamak.video.with_decord import DecordVideo
 
         return DecordVideo(path, start=start, end=end, threads=threads)
     raise UsageError(f"decoder must be one of {', '.join(DECODERS)}, not {decoder!r}")
+
+
+def check_decoder(decoder: str, gpu: int | None = None) -> None:
+    """Raise UsageError if this machine lacks a hardware decoder that is asked for, before any file is blamed for it."""
+    if decoder == "hardware":
+        from jamak.video.hardware import engine
+
+        engine(gpu)
 
 
 def load_still(path: str | os.PathLike[str]) -> Pixels:

@@ -5,12 +5,14 @@ import re
 from contextlib import suppress
 
 import av
+from av.codec.hwaccel import HWAccel
 from av.container import InputContainer
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from jamak.errors import InputError
 from jamak.video.files import MAX_PIXELS, check_size, read_head
+from jamak.video.hardware import ADVICE
 
 # Decoders pad rows before they check the size, so theirs is a looser limit behind ours.
 DECODER_LIMIT = {"max_pixels": str(MAX_PIXELS * 9 // 8)}
@@ -27,13 +29,13 @@ _SAFE = {
 _NOT_MEDIA = "not a video or a picture, or damaged beyond reading"
 
 
-def _open(path: str | os.PathLike[str], **options: str) -> InputContainer:
+def _open(path: str | os.PathLike[str], options: dict[str, str], hardware: HWAccel | None = None) -> InputContainer:
     # "file:" keeps a colon in the name from being taken for a protocol's.
     url = "file:" + os.path.join(os.getcwd(), path)
-    return av.open(url, container_options=_SAFE, options=options, metadata_errors="replace")
+    return av.open(url, container_options=_SAFE, options=options, metadata_errors="replace", hwaccel=hardware)
 
 
-def open_stream(path: str | os.PathLike[str]) -> tuple[InputContainer, VideoStream]:
+def open_stream(path: str | os.PathLike[str], hardware: HWAccel | None = None) -> tuple[InputContainer, VideoStream]:
     """The file and its main video stream. The caller closes the container."""
     head = read_head(path)
     if _PLAYLIST.match(head):
@@ -41,7 +43,7 @@ def open_stream(path: str | os.PathLike[str]) -> tuple[InputContainer, VideoStre
     if _HEIC.match(head):  # FFmpeg would give one tile of it
         raise InputError(path, "HEIC pictures cannot be read; save it as JPEG or PNG")
     try:
-        container = _open(path, **DECODER_LIMIT)
+        container = _open(path, DECODER_LIMIT)
     except av.FFmpegError as error:
         raise why_unreadable(path) from error
     try:
@@ -50,7 +52,31 @@ def open_stream(path: str | os.PathLike[str]) -> tuple[InputContainer, VideoStre
     except InputError:
         container.close()
         raise
+    if hardware is None:
+        return container, stream
+    codec, index = stream.codec_context.codec.canonical_name, stream.index
+    container.close()  # it is vetted, so whatever fails from here on is the engine's doing
+    return _on_hardware(path, hardware, codec, index)
+
+
+def _on_hardware(
+    path: str | os.PathLike[str], hardware: HWAccel, codec: str, index: int
+) -> tuple[InputContainer, VideoStream]:
+    try:
+        container = _open(path, DECODER_LIMIT, hardware)
+    except RuntimeError as error:  # PyAV's, where no stream has a hardware decoder
+        raise not_for_hardware(path, codec) from error
+    except av.FFmpegError as error:
+        raise InputError(path, f"the hardware decoder did not start: {error.strerror}; {ADVICE}") from error
+    stream = container.streams[index]
+    if not (isinstance(stream, VideoStream) and stream.codec_context.is_hwaccel):
+        container.close()
+        raise not_for_hardware(path, codec)
     return container, stream
+
+
+def not_for_hardware(path: str | os.PathLike[str], codec: str) -> InputError:
+    return InputError(path, f"the hardware decoder cannot take this {codec} video; {ADVICE}")
 
 
 def _main_stream(path: str | os.PathLike[str], container: InputContainer) -> VideoStream:
@@ -71,7 +97,7 @@ def why_unreadable(path: str | os.PathLike[str]) -> InputError:
     if _lacks_index(path):
         return InputError(path, "the MP4 has no index (moov atom): its recording or its copy was cut short")
     # A decoder forgets a size that it refuses, so ask again with no decoder.
-    with suppress(av.FFmpegError), _open(path, codec_whitelist="none") as container:
+    with suppress(av.FFmpegError), _open(path, {"codec_whitelist": "none"}) as container:
         for stream in container.streams.video:
             try:
                 if stream.codec_context is not None:

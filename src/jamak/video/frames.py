@@ -19,7 +19,7 @@ class Frame:
     """
 
     time: float  # seconds as a player shows them; always rising
-    duration: float  # seconds until the next frame is due
+    duration: float  # seconds until the next frame that is given, or until the video ends
     y: Pixels  # (H, W)
     u: Pixels  # (H / 2, W / 2)
     v: Pixels

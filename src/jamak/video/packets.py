@@ -19,11 +19,12 @@ class Limits:
     step_back: float = 0.5  # seconds; a smaller one is only frames out of order
     step_ahead: float = 10.0  # seconds; a smaller one is lost signal, which a player waits out. FFmpeg's figure too
     fast_gap: float = 0.18  # seconds between decoded frames, so that times stay within 0.2 s
+    skim_gap: float = 1.002  # seconds between key frames that may stand for all between: 30 frames at 29.97 too
     group: int = 1200  # packets held while looking for the key frame before a start
     read_errors: int = 100  # in a row, before giving up on the rest of the file
     hole: tuple[int, float] = (1024, 0.2)  # bytes and seconds that go missing together only by damage
-    hop: float = 2.0  # seconds between looks at the clock when skimming a transport stream
-    run_up: float = 20.0  # seconds before its target at which skimming stops, to leave room for a key frame
+    hop: float = 2.0  # seconds between looks at the clock when hopping through a transport stream
+    run_up: float = 20.0  # seconds before its target at which hopping stops, to leave room for a key frame
 
 
 LIMITS = Limits()
@@ -55,18 +56,18 @@ class Packets:
         """The packets from the last key frame at or before a time.
 
         Where the clock may jump, a time depends on all that came before, so every packet up to it is read, though not
-        decoded. `skim` reads only a few of them, at the risk of missing a jump of less than `Limits.hop` backwards.
+        decoded. `skim` hops over most of them, at the risk of missing a jump of less than `Limits.hop` backwards.
         """
         target = self._ticks(seconds)
         if not self.clock_may_jump:
             packets = self._seek(seconds)
         elif skim and seconds > 2 * LIMITS.run_up:
-            packets = self._skim(seconds - LIMITS.run_up)
+            packets = self._hop(seconds - LIMITS.run_up)
         else:
             packets = self.all()
         group: deque[av.Packet] = deque(maxlen=LIMITS.group)
         for packet in packets:
-            if packet.is_keyframe and _shown(packet) <= target:
+            if packet.is_keyframe and shown_at(packet) <= target:
                 group.clear()
             group.append(packet)
             if _stamp(packet) > target:
@@ -87,11 +88,11 @@ class Packets:
                 continue
             packets = self._spliced(self._read(), None)
             first = next(packets, None)
-            if first and (back > seconds or (first.is_keyframe and _shown(first) <= self._ticks(seconds))):
+            if first and (back > seconds or (first.is_keyframe and shown_at(first) <= self._ticks(seconds))):
                 return chain([first], packets)
         return self._spliced(self._read(), None)
 
-    def _skim(self, seconds: float) -> Iterator[av.Packet]:
+    def _hop(self, seconds: float) -> Iterator[av.Packet]:
         """Hop through the file to a time. If the clock is seen to jump on the way, go back to the start."""
         position, stride, time = 0, 1 << 14, 0.0
         while time < seconds:
@@ -176,7 +177,7 @@ def _stamp(packet: av.Packet) -> float:
     return next((stamp for stamp in (packet.dts, packet.pts) if stamp is not None), float("-inf"))
 
 
-def _shown(packet: av.Packet) -> float:
+def shown_at(packet: av.Packet) -> float:
     """When a packet's picture is shown, in ticks."""
     return next((stamp for stamp in (packet.pts, packet.dts) if stamp is not None), float("inf"))
 

@@ -15,6 +15,12 @@ from jamak.video.frames import Frame, Pixels
 
 _MOST_STRETCH = 4  # a pixel aspect beyond this is a damaged header
 _FULL_RANGE = int(ColorRange.JPEG)
+# What video engines give: a plane of luma, and one of U and V in turn. By the bytes of a sample, high byte last.
+_SEMI_PLANAR = {"nv12": 1, "p010le": 2, "p012le": 2, "p016le": 2}
+# Matrices, by their numbers in ITU-T H.273. swscale refuses all but these, even to change the depth alone.
+_KNOWN_MATRICES = {0, 1, 2, 4, 5, 6, 7, 9}
+_BT709, _BT2020 = 1, 9
+_WIDE_MATRICES = {10, 14}  # BT.2020 with constant luminance, and ICtCp
 
 
 @dataclass(frozen=True)
@@ -52,10 +58,17 @@ class Geometry:
 
     def rgb(self, picture: VideoFrame) -> Pixels:
         """RGB uint8 (H, W, 3) in displayed pixels."""
-        scaled = picture.reformat(
+        scaled = _with_known_matrix(picture).reformat(
             *self.stretched, "rgb24", src_color_range=picture.color_range, interpolation="BICUBIC"
         )
         return self.upright(np.asarray(scaled.to_ndarray(), dtype=np.uint8))
+
+
+def _with_known_matrix(picture: VideoFrame) -> VideoFrame:
+    """Tag it with the nearest matrix that swscale has. Hues may be off, but the first plane is still brightness."""
+    if picture.colorspace not in _KNOWN_MATRICES:
+        picture.colorspace = _BT2020 if picture.colorspace in _WIDE_MATRICES else _BT709
+    return picture
 
 
 def _display_matrix(picture: VideoFrame) -> tuple[float, float, float, float]:
@@ -69,7 +82,7 @@ def _display_matrix(picture: VideoFrame) -> tuple[float, float, float, float]:
 
 
 class Framer:
-    """Makes a video's Frames. Upright 8-bit 4:2:0, the usual case, is not copied."""
+    """Makes a video's Frames. Upright 8-bit 4:2:0, the usual case, is not copied, nor is the luma of NV12."""
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
@@ -81,10 +94,10 @@ class Framer:
     def __call__(self, picture: VideoFrame, time: float, duration: float) -> Frame:
         interlaced = picture.interlaced_frame
         resized = (picture.width, picture.height) != self._size
-        if resized or picture.format.name != "yuv420p" or picture.color_range == _FULL_RANGE:
+        if resized or picture.format.name not in ("yuv420p", *_SEMI_PLANAR) or picture.color_range == _FULL_RANGE:
             interlaced = interlaced and picture.height == self._size[1]  # scaling blends the fields
             picture = self._reformatter.reformat(
-                picture,
+                _with_known_matrix(picture),
                 *self._size,
                 "yuv420p",
                 src_color_range=picture.color_range,
@@ -92,13 +105,27 @@ class Framer:
                 interpolation="BICUBIC",
                 threads=1,
             )
-        width, height = self._half
-        luma, blue, red = picture.planes
-        y, u, v = _view(luma, 2 * width, 2 * height), _view(blue, width, height), _view(red, width, height)
+        y, u, v = _planes(picture, *self._half)
         if self._turned:
             y, u, v = map(self._geometry.upright, (y, u, v))
             interlaced = interlaced and not self._geometry.transpose
         return Frame(time, duration, y, u, v, interlaced)
+
+
+def _planes(picture: VideoFrame, width: int, height: int) -> tuple[Pixels, Pixels, Pixels]:
+    """`width` and `height` are the chroma's."""
+    if (size := _SEMI_PLANAR.get(picture.format.name)) is None:
+        luma, blue, red = picture.planes
+        return _view(luma, 2 * width, 2 * height), _view(blue, width, height), _view(red, width, height)
+    import cv2
+
+    # Views with gaps between their bytes would do, but OpenCV would copy them at every use.
+    luma, chroma = picture.planes
+    y = _view(luma, 2 * width * size, 2 * height)
+    if size > 1:
+        y = cv2.extractChannel(y.reshape(2 * height, 2 * width, size), size - 1)
+    samples = cv2.split(_view(chroma, 2 * width * size, height).reshape(height, width, 2 * size))
+    return y, samples[size - 1], samples[-1]
 
 
 def _view(plane: VideoPlane, width: int, height: int) -> Pixels:

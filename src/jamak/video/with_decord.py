@@ -15,18 +15,17 @@ from av import VideoFrame
 
 from jamak.errors import InputError, JamakWarning, UsageError
 from jamak.video.frames import Frame, Video
+from jamak.video.hardware import ADVICE
 from jamak.video.packets import ROUNDING, Packets
 from jamak.video.planes import Framer, Geometry
-from jamak.video.with_pyav import Decoding, first_picture, past_the_end
-
-_ADVICE = "use --decoder pyav"
+from jamak.video.with_pyav import Decoding, Manner, first_picture, past_the_end
 
 
 def _import_decord() -> Any:
     try:
         import decord
     except (ImportError, OSError, RuntimeError) as error:
-        raise UsageError(f"decord is not installed here; install jamak's `decord` extra, or {_ADVICE}") from error
+        raise UsageError(f"decord is not installed here; install jamak's `decord` extra, or {ADVICE}") from error
     return decord
 
 
@@ -48,12 +47,12 @@ class DecordVideo(Video):
         self._path = os.fspath(path)
         self._start, self._end = start, math.inf if end is None else end
         self._errors = (decord.DECORDError, RuntimeError, UnicodeError, StopIteration)
-        probe = Decoding(path, threads=1)
+        probe = Decoding(path, Manner(threads=1))
         with probe.container:
             geometry, pictures = first_picture(path, probe)
             self._interlaced = next(pictures)[0].interlaced_frame
             codec = probe.stream.codec_context.codec.canonical_name
-        scan = Decoding(path)
+        scan = Decoding(path, Manner())
         with scan.container:
             self._times, self._hidden = _frame_times(scan.packets)
             self._fault = scan.damage.describe(scan.packets, self._times[-1])
@@ -62,9 +61,9 @@ class DecordVideo(Video):
         try:
             self._reader = decord.VideoReader(os.path.abspath(path), num_threads=threads)
         except self._errors as error:
-            raise InputError(path, f"decord cannot open this {codec} video; {_ADVICE}") from error
+            raise InputError(path, f"decord cannot open this {codec} video; {ADVICE}") from error
         if not self._hidden and len(self._reader) != len(self._times) - 1:
-            raise InputError(path, f"decord cannot tell the times of this video's frames; {_ADVICE}")
+            raise InputError(path, f"decord cannot tell the times of this video's frames; {ADVICE}")
 
     def frames(self) -> Iterator[Frame]:
         reader, times, fault = self._reader, self._times, self._fault
@@ -80,8 +79,8 @@ class DecordVideo(Video):
                 pixels = (reader[number] if number == sought else reader.next()).asnumpy()
             except self._errors as error:
                 if framer is None:
-                    raise InputError(self._path, f"decord cannot decode it; {_ADVICE}") from error
-                fault = f"decord could not read past {times[number]:.1f} s; {_ADVICE}"
+                    raise InputError(self._path, f"decord cannot decode it; {ADVICE}") from error
+                fault = f"decord could not read past {times[number]:.1f} s; {ADVICE}"
                 break
             if number >= first:
                 # decord has turned the picture already.

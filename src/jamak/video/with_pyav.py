@@ -1,75 +1,101 @@
-"""The default decoder: FFmpeg, through PyAV."""
+"""FFmpeg through PyAV: the default decoder, and the hardware one."""
 
 import math
 import os
 import threading
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import chain
 
 import av
 from av import VideoFrame
+from av.codec.hwaccel import HWAccel
 
 from jamak.errors import InputError, JamakWarning
-from jamak.video.container import DECODER_LIMIT, open_stream, why_unreadable
+from jamak.video.container import DECODER_LIMIT, not_for_hardware, open_stream, why_unreadable
 from jamak.video.damage import Breaks, Damage
 from jamak.video.files import check_size
 from jamak.video.frames import Frame, Pixels, Video
 from jamak.video.packets import ROUNDING, Packets, Thinner
 from jamak.video.planes import Framer, Geometry
+from jamak.video.skim import Skimmer
 
 Timed = tuple[VideoFrame, float, float]  # a picture, its time and the next one's
 
 LEAST_STEP = 0.001  # seconds between frames whose timestamps do not rise
 
 
+@dataclass(frozen=True, kw_only=True)
+class Manner:
+    """How to decode. See `open_video`."""
+
+    fast: bool = False
+    skim: bool = False
+    threads: int = 0
+    hardware: HWAccel | None = None
+
+
 class Decoding:
     """One pass over a file: its pictures in order, each with its time."""
 
-    def __init__(self, path: str | os.PathLike[str], *, fast: bool = False, threads: int = 0) -> None:
-        self.container, self.stream = open_stream(path)
+    def __init__(self, path: str | os.PathLike[str], manner: Manner) -> None:
+        self.manner = manner
+        self.container, self.stream = open_stream(path, manner.hardware)
         self.packets = Packets(self.container, self.stream)
         self.damage = Damage()
         self._codec = self.stream.codec_context
         self._codec.options = dict(DECODER_LIMIT)
         self._codec.thread_type = av.codec.context.ThreadType.AUTO
-        self._codec.thread_count = threads
+        self._codec.thread_count = 1 if manner.hardware else manner.threads  # each thread would hold GPU memory
         # AVI stores no display times. Its frames come out at the decoding times, a fixed number of ticks late.
         self._by_dts = self.container.format.name == "avi" and bool(self._codec.has_b_frames)
         self.lag: int | None = None
-        may_thin = fast and self.packets.has_timestamps and not self._by_dts  # else times rest on counting frames
-        self._thinner = Thinner(self.packets.tick) if may_thin else None
+        may_skip = self.packets.has_timestamps and not self._by_dts  # else times rest on counting frames
+        tick, period = self.packets.tick, self.packets.period
+        self._thinner = Thinner(tick) if may_skip and (manner.fast or manner.skim) else None
+        self._skimmer = Skimmer(self._decode, tick, period) if may_skip and manner.skim else None
+        self._thinning = False
         self._time: float | None = None
 
-    def pictures(self, start: float = 0.0, *, skim: bool = False) -> Iterator[Timed]:
+    def pictures(self, start: float = 0.0, *, hop: bool = False) -> Iterator[Timed]:
         """The pictures from some key frame at or before `start`."""
-        if start > 0 and self.packets.has_timestamps:
-            return self._timed(self._decoded(self.packets.since(start, skim=skim)))
-        return self._timed(self._decoded(self.packets.all()))
+        seeks = start > 0 and self.packets.has_timestamps
+        packets = self._sound(self.packets.since(start, skim=hop) if seeks else self.packets.all())
+        if self._skimmer:
+            return self._timed(self._skimmer.pictures(packets))
+        return self._timed(chain.from_iterable(map(self._decode, chain(packets, [None]))))
 
-    def _decoded(self, packets: Iterator[av.Packet]) -> Iterator[VideoFrame]:
-        codec, thinner, skipping = self._codec, self._thinner, False
+    def _sound(self, packets: Iterator[av.Packet]) -> Iterator[av.Packet]:
+        """The packets that are fit to decode."""
         breaks = Breaks(self.packets.period / self.packets.tick)
-        for packet in chain(packets, [None]):
-            if packet is not None:
-                if packet.is_corrupt and not self.packets.clock_may_jump:
-                    self._note_damage()  # half a packet, whose error would cost the frames still in the decoder
-                    continue
-                if breaks.lost_something(packet):
-                    self._note_damage()
-                if thinner and thinner.may_skip(packet.pts) != skipping:
-                    skipping = not skipping
-                    codec.skip_frame = "NONREF" if skipping else "DEFAULT"
-            try:
-                try:
-                    yield from codec.decode(packet)
-                except BlockingIOError:  # an earlier error left frames inside, and only draining gets them out
-                    try:
-                        yield from codec.decode(None)
-                    finally:
-                        codec.flush_buffers()
-            except av.FFmpegError:
+        for packet in packets:
+            if packet.is_corrupt and not self.packets.clock_may_jump:
+                self._note_damage()  # half a packet, whose error would cost the frames still in the decoder
+                continue
+            if breaks.lost_something(packet):
                 self._note_damage()
+            yield packet
+
+    def _decode(self, packet: av.Packet | None) -> Iterator[VideoFrame]:
+        """The pictures that a packet brings out. None drains the decoder, and leaves it ready to start anew."""
+        codec = self._codec
+        if packet is not None and self._thinner and self._thinner.may_skip(packet.pts) != self._thinning:
+            self._thinning = not self._thinning
+            codec.skip_frame = "NONREF" if self._thinning else "DEFAULT"
+        try:
+            if packet is not None:
+                with suppress(BlockingIOError):  # an earlier error left frames inside, and only draining gets them out
+                    yield from codec.decode(packet)
+                    return
+            try:
+                pictures = codec.decode(None)
+            finally:
+                codec.flush_buffers()
+            yield from pictures
+        except av.FFmpegError:
+            self._note_damage()
 
     def _note_damage(self) -> None:
         if self._time is not None:  # a recording may well begin between two key frames
@@ -104,7 +130,8 @@ class Decoding:
             if picture.is_corrupt:
                 self._note_damage()
         if held is not None:
-            yield held, time, round(time + self._length(held, period), 6)
+            end = self._skimmer.end * tick - origin if self._skimmer else 0.0
+            yield held, time, round(max(time + self._length(held, period), end), 6)
 
     def _length(self, picture: VideoFrame, usual: float) -> float:
         return usual if self._by_dts or picture.duration <= 0 else picture.duration * self.packets.tick
@@ -115,6 +142,8 @@ def first_picture(path: str | os.PathLike[str], decoding: Decoding) -> tuple[Geo
     pictures = decoding.pictures()
     first = next(pictures, None)
     if first is None:
+        if decoding.manner.hardware:  # engines take only some of a codec's profiles and sizes
+            raise not_for_hardware(path, decoding.stream.codec_context.codec.canonical_name)
         raise why_unreadable(path)
     check_size(path, first[0].width, first[0].height)
     return Geometry.of(first[0], decoding.stream.sample_aspect_ratio), chain([first], pictures)
@@ -125,18 +154,16 @@ def past_the_end(path: str | os.PathLike[str], start: float) -> InputError:
 
 
 class PyAVVideo(Video):
-    def __init__(
-        self, path: str | os.PathLike[str], *, start: float, end: float | None, fast: bool, threads: int
-    ) -> None:
+    def __init__(self, path: str | os.PathLike[str], manner: Manner, *, start: float, end: float | None) -> None:
         self._path = os.fspath(path)
         self._start, self._end = start, math.inf if end is None else end
         self._lock = threading.Lock()  # closing the file under a running decoder would crash
         self._closed = False
-        self._decoding = Decoding(path, fast=fast, threads=threads)
+        self._decoding = Decoding(path, manner)
         try:
             self._geometry, self._pictures = first_picture(path, self._decoding)
             if start > 0:
-                self._decoding = _again(path, self._decoding, fast=fast, threads=threads)
+                self._decoding = _again(path, self._decoding, manner)
                 self._pictures = self._decoding.pictures(start)
         except BaseException:
             self.close()
@@ -173,21 +200,21 @@ class PyAVVideo(Video):
             self._decoding.container.close()
 
 
-def _again(path: str | os.PathLike[str], old: Decoding, *, fast: bool = False, threads: int = 0) -> Decoding:
+def _again(path: str | os.PathLike[str], old: Decoding, manner: Manner) -> Decoding:
     """A fresh pass, since not every format can be rewound."""
     old.container.close()
-    new = Decoding(path, fast=fast, threads=threads)
+    new = Decoding(path, manner)
     new.lag = old.lag
     return new
 
 
 def picture_at(path: str | os.PathLike[str], seconds: float) -> Pixels:
-    decoding = Decoding(path, threads=1)
+    decoding = Decoding(path, Manner(threads=1))
     try:
         geometry, pictures = first_picture(path, decoding)
         if seconds > 0:
-            decoding = _again(path, decoding)
-            pictures = decoding.pictures(seconds, skim=True)
+            decoding = _again(path, decoding, Manner())
+            pictures = decoding.pictures(seconds, hop=True)
         shown = None
         for shown, _, until in pictures:  # noqa: B007 (the last is the one wanted)
             if until > seconds + ROUNDING:
