@@ -4,6 +4,7 @@ model:
   _target_: jamak.training.default.detector.DetectorModule
   channels: [16, 32, 48, 80]
   init: null
+  compile: false
   rate: 0.004
   decay: 0.05
   warmup: 60

@@ -3,15 +3,16 @@
 model:
   _target_: jamak.training.default.language.LanguageModule
   order: 4
-  entries: 600000
+  entries: 800000
 
 data:
   _target_: jamak.training.default.language.TextData
   text: []
-  made_up: 60000
+  download: true
+  made_up: 80000
   seed: ${seed}
 
 trainer: {max_epochs: 1}
 
 smoke:
-  data: {made_up: 200}
+  data: {download: false, made_up: 200}

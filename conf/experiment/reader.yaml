@@ -2,8 +2,11 @@
 # The default pipeline's line reader. docs/training.md explains the keys.
 model:
   _target_: jamak.training.default.reader.ReaderModule
-  network: {channels: [32, 64, 96, 128, 256], hierarchy: false, strokes: false}
+  network: {channels: [32, 64, 96, 128, 256], hierarchy: false, strokes: false, extra_layers: 1, hanja_width: 320}
   init: null
+  grow: false
+  frozen: 0
+  compile: false
   language: shipped
   rate: 0.003
   decay: 0.05
@@ -27,6 +30,6 @@ data:
 trainer: {max_steps: 19000, precision: auto, val_check_interval: 1000, check_val_every_n_epoch: null}
 
 smoke:
-  model: {network: {channels: [8, 8, 8, 8, 16]}}
+  model: {network: {channels: [8, 8, 8, 8, 16], hanja_width: 8}}
   data: {download: false, batch_size: 2, validation_batches: 1, test_batches: 1}
   trainer: {max_steps: 2, val_check_interval: 2}

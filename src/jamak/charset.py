@@ -6,10 +6,10 @@ import unicodedata
 
 from jamak import hangul
 
-JAMO = hangul.INITIALS + "ㅏㅑㅓㅕㅗㅛㅜㅠㅡ"
-MARKS = "!\"#$%&'()*+,-./:;<=>?@[]^_|~·…※♥♡★☆♪▲▼▶◀→←↑↓○●■◆±×°℃「」『』《》₩"
-# Those of news headlines: countries, parties, surnames, numbers and common words.
-HANJA = (
+JAMO = hangul.INITIALS + "ㅏㅑㅓㅕㅗㅛㅜㅠㅡㅐㅔ"
+MARKS = "!\"#$%&'()*+,-./:;<=>?@[]^_|~·…※♥♡★☆♪▲▼▶◀→←↑↓○●■◆±×°℃「」『』《》₩♬【】△▽▷□◇㎡㈜①②③☎☞€£é"
+# Those of today's headlines: countries, parties, surnames, numbers and common words.
+HEADLINE_HANJA = (
     "一丁七三上下不中主乙九二五亞人仙代令企伊休佛來備億兄兆先光內全八六冬分初前劉力加勝化北區十千協南印反"
     "口古史名吳告味和哀喜四國土在地夏外大天女妻委姜子孫學安宋官家富寒對小尹尼展山島崔州巨市年式弗弟弱張強"
     "强後徐心怒急性情惡愛戰手政故敎敗文料新族日春書曺最會月有木末朴李東林柳校株核案樂機檢權歐正死母比氏民"
@@ -17,10 +17,15 @@ HANJA = (
     "色花英茶萬蘭號行西親詩誌說論證警賞超越趙足車軍通道選邪鄭酒醫里重野金銀銅長阿院雨露靑非韓風食香駐體高"
     "魚黃黨"
 )
-OTHERS = " " + string.digits + string.ascii_letters + MARKS + JAMO + HANJA
+# The 4,888 of KS X 1001, which EUC-KR writes in rows 0xCA to 0xFD. It repeats those with two readings; NFC does not.
+_STANDARD = b"".join(bytes((row, cell)) for row in range(0xCA, 0xFE) for cell in range(0xA1, 0xFF)).decode("euc-kr")
+HANJA = "".join(sorted(set(unicodedata.normalize("NFC", _STANDARD) + HEADLINE_HANJA)))
+FOREIGN = "〓"  # what the reader writes for kana, and for an ideograph that Korean does not use
+OTHERS = " " + string.digits + string.ascii_letters + MARKS + JAMO + FOREIGN
 
-_LOOKALIKES = str.maketrans("“”‘’`∼～ㆍ・‧․〈〉–—―⋯♬", "\"\"'''~~····<>---…♪")
-_UNKNOWN = re.compile(f"[^가-힣{re.escape(OTHERS)}]")
+_LOOKALIKES = str.maketrans("“”‘’`∼～ㆍ・‧․〈〉–—―⋯♫♩", "\"\"'''~~····<>---…♬♪")
+_UNKNOWN = re.compile(f"[^가-힣{re.escape(OTHERS)}{HANJA}]")
+_FOREIGN = re.compile(f"(?![{HANJA}])[ぁ-ヿ㐀-鿿]")
 
 
 def fold(text: str) -> str:
@@ -31,3 +36,12 @@ def fold(text: str) -> str:
 def unknown(text: str) -> str:
     """The characters of `text` that the reader cannot write."""
     return "".join(_UNKNOWN.findall(text))
+
+
+def is_hanja(char: str) -> bool:
+    return "一" <= char <= "鿿"
+
+
+def mark_foreign(text: str) -> str:
+    """`text` with FOREIGN for each kana, and for each ideograph that is not among the Hanja."""
+    return _FOREIGN.sub(FOREIGN, text)

@@ -10,6 +10,7 @@ from jamak.models.alphabet import Alphabet
 from jamak.models.detector import LineDetector
 from jamak.models.layers import for_inference
 from jamak.models.reader import LineReader, stack_crops
+from jamak.training.default.inherit import inherit
 from jamak.training.default.language import count_ngrams
 
 both_heads = pytest.mark.parametrize("hierarchy", [False, True])
@@ -19,36 +20,56 @@ def logits_for(alphabet, *shape):
     return torch.randn(*shape, alphabet.outputs, generator=torch.Generator().manual_seed(0))
 
 
-def every_symbol(alphabet, heads):
-    return heads[..., alphabet.factors].sum(-1)
+def steps_of(alphabet, logits, wide):
+    """`wide` is the Hanja head's logits at the first steps of the batch; the other steps are spared it."""
+    return alphabet.with_hanja(alphabet(logits), torch.arange(len(wide)), wide)
+
+
+def every_symbol(alphabet, steps):
+    full = steps.heads[..., alphabet.factors].sum(-1)
+    return full + functional.pad(steps.hanja[steps.rows], (alphabet.first_hanja, 0))
 
 
 @both_heads
-def test_the_heads_make_one_distribution_over_all_syllables(hierarchy):
-    alphabet = Alphabet(" a", hierarchy)
-    full = every_symbol(alphabet, alphabet(logits_for(alphabet, 2)))
-    assert full.shape == (2, 3 + hangul.COUNT)
+def test_the_heads_make_one_distribution_over_all_symbols(hierarchy):
+    alphabet = Alphabet(" a", hierarchy, "國會")
+    full = every_symbol(alphabet, steps_of(alphabet, logits_for(alphabet, 1, 2), torch.tensor([[1.0, 3.0]])))
+    assert full.shape == (1, 2, 5 + hangul.COUNT)
     assert full.min() > -50
-    torch.testing.assert_close(full.logsumexp(-1), torch.zeros(2), atol=1e-4, rtol=0)
+    torch.testing.assert_close(full.logsumexp(-1), torch.zeros(1, 2), atol=1e-4, rtol=0)
 
 
 @both_heads
 def test_ctc_on_a_lines_own_symbols_has_the_full_loss_and_gradient(hierarchy):
-    alphabet = Alphabet(" a", hierarchy)
-    logits = logits_for(alphabet, 4, 9).requires_grad_()
-    targets = alphabet.encode(["하하 a하", "힣", "", "aaaaaaaa"])  # the last cannot fit in nine steps
-    ours = alphabet.ctc(alphabet(logits), targets)
-    full = every_symbol(alphabet, alphabet(logits)).transpose(0, 1)
-    theirs = functional.ctc_loss(full, targets, [9] * 4, [5, 1, 0, 8], reduction="none", zero_infinity=True)
+    alphabet = Alphabet(" a", hierarchy, "國會議")
+    inputs = logits_for(alphabet, 4, 9).requires_grad_(), torch.linspace(-2, 2, 36).sin().view(12, 3).requires_grad_()
+    targets = alphabet.encode(["하하 a國", "힣會", "", "aaaaaaaa"])  # the last cannot fit in nine steps
+    ours = alphabet.ctc(steps_of(alphabet, *inputs), targets)
+    full = every_symbol(alphabet, steps_of(alphabet, *inputs)).transpose(0, 1)
+    theirs = functional.ctc_loss(full, targets, [9] * 4, [5, 2, 0, 8], reduction="none", zero_infinity=True)
     torch.testing.assert_close(ours, theirs)
-    torch.testing.assert_close(*(torch.autograd.grad(loss.sum(), logits) for loss in (ours, theirs)), atol=1e-4, rtol=0)
+    torch.testing.assert_close(*(torch.autograd.grad(loss.sum(), inputs) for loss in (ours, theirs)), atol=1e-4, rtol=0)
 
 
 @both_heads
 def test_top_finds_the_likeliest_symbols(hierarchy):
-    alphabet = Alphabet(" a", hierarchy)
-    heads = alphabet(3 * logits_for(alphabet, 40))
-    torch.testing.assert_close(alphabet.top(heads, 3), tuple(every_symbol(alphabet, heads).topk(3)))
+    alphabet = Alphabet(" a", hierarchy, "國會議")
+    steps = steps_of(alphabet, 3 * logits_for(alphabet, 1, 40), 3 * torch.arange(120.0).sin().view(40, 3))
+    torch.testing.assert_close(alphabet.top(steps, 3), tuple(every_symbol(alphabet, steps).topk(3)))
+
+
+def test_a_grown_reader_starts_out_reading_as_its_parent():
+    torch.manual_seed(0)
+    parent = LineReader(" a國", (4, 4, 4, 4, 8)).eval()
+    child = LineReader(" ba", (4, 4, 4, 4, 8), hanja="國會", extra_layers=1).eval()
+    inherit(child, parent)
+    batch = stack_crops([torch.randint(256, (3, 32, 64), dtype=torch.uint8)], 64)
+
+    def odds(net):
+        blank, *others = net.alphabet.gather(net(*batch), net.alphabet.encode(["\0a한"])).unbind(2)
+        return [other - blank for other in others]
+
+    torch.testing.assert_close(odds(child), odds(parent))
 
 
 def test_a_crop_reads_the_same_beside_a_wider_one():
@@ -56,7 +77,7 @@ def test_a_crop_reads_the_same_beside_a_wider_one():
     reader = LineReader(channels=(4, 4, 4, 4, 8), strokes=True).eval()
     crops = [torch.randint(256, (3, 32, width), dtype=torch.uint8) for width in (40, 200)]
     alone, together = reader(*stack_crops(crops[:1], 192)), reader(*stack_crops(crops, 256))
-    torch.testing.assert_close(alone[0, :10], together[0, :10], atol=1e-4, rtol=1e-4)
+    torch.testing.assert_close(alone.heads[0, :10], together.heads[0, :10], atol=1e-4, rtol=1e-4)
 
 
 def test_folding_batch_norm_keeps_the_maps():
@@ -78,7 +99,8 @@ def on_device_of(model, tensor):
 
 
 def test_the_models_take_their_device_from_their_input():
-    reader, detector = LineReader(channels=(4, 4, 4, 4, 8), strokes=True).eval(), LineDetector((8, 8, 8, 8)).eval()
+    reader = LineReader(channels=(4, 4, 4, 4, 8), strokes=True, hanja="國會").eval()
+    detector = LineDetector((8, 8, 8, 8)).eval()
     crops, widths = stack_crops([torch.zeros(3, 32, 40, dtype=torch.uint8)], 64)
     assert_runs_on_cuda(lambda x, w: on_device_of(reader, x)(x, w), crops, widths)
     assert_runs_on_cuda(lambda x: on_device_of(detector, x)(x), crops)

@@ -1,5 +1,6 @@
 import io
 import random
+import re
 import subprocess
 import tarfile
 from pathlib import Path
@@ -90,10 +91,16 @@ def test_a_folder_with_nothing_of_use_is_named(tmp_path, load):
         load([tmp_path])
 
 
-def test_every_download_is_pinned_and_four_families_are_unseen():
+def test_every_download_is_pinned_and_each_kind_of_face_has_unseen_ones():
     fonts = downloads.manifest("fonts")
-    assert all(source.version[0].isdigit() and source.licence for source in fonts + downloads.manifest("pictures"))
-    assert {s.name for s in fonts if s.unseen} == {"pretendard", "line-seed-sans-kr", "ibm-plex-sans-kr", "hahmlet"}
+    for source in fonts + downloads.manifest("pictures") + downloads.manifest("text"):
+        assert source.licence
+        if source.package.startswith("git:"):
+            assert re.fullmatch("[0-9a-f]{40} [0-9a-f]{64}", f"{source.version} {source.sha256}")
+        else:
+            assert source.version[0].isdigit()
+    assert {"pretendard", "line-seed-sans-kr"} < {s.name for s in fonts if s.unseen}
+    assert {s.kind for s in fonts if s.unseen} == {s.kind for s in fonts}
 
 
 def test_fetch_keeps_the_named_files_and_says_what_it_left_out(tmp_path, monkeypatch, caplog):
@@ -107,7 +114,7 @@ def test_fetch_keeps_the_named_files_and_says_what_it_left_out(tmp_path, monkeyp
                 tar.addfile(member, io.BytesIO(b"ink"))
 
     monkeypatch.setenv("JAMAK_DATA", str(tmp_path))
-    monkeypatch.setattr(downloads.shutil, "which", lambda client: client == "npm")
+    monkeypatch.setattr(downloads.shutil, "which", lambda client: client if client == "npm" else None)
     monkeypatch.setattr(downloads.subprocess, "run", npm_pack)
     good, *others = (
         downloads.Source(p, "gothic", p, "1.0", "OFL", ["a.ttf"]) for p in ("npm:good", "npm:bad", "deb:x")

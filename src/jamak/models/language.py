@@ -2,6 +2,7 @@
 
 import string
 from bisect import bisect_left
+from collections.abc import Mapping
 from functools import cached_property
 
 import torch
@@ -12,9 +13,14 @@ from jamak import charset
 BITS = 16  # a key holds one code point in each 16 bits, the last character lowest
 MOST_ORDER = 4
 
-# The model knows which script comes next, but never which digit, letter or Hanja: those come out as drawn.
-_CLASSES = {"0": string.digits, "A": string.ascii_uppercase, "a": string.ascii_lowercase, "中": charset.HANJA}
-TO_CLASS = {ord(member): ord(name) for name, members in _CLASSES.items() for member in members}
+# A model knows where a digit comes, but never which: those come out as drawn. Format 1 had more such classes.
+DIGITS = {"0": string.digits}
+_FORMAT_1 = DIGITS | {"A": string.ascii_uppercase, "a": string.ascii_lowercase, "中": charset.HEADLINE_HANJA}
+
+
+def class_table(classes: Mapping[str, str]) -> dict[int, int]:
+    """For `str.translate`: each member of a class to the character that stands for it."""
+    return {ord(member): ord(name) for name, members in classes.items() for member in members}
 
 
 class CharacterNgrams(nn.Module):
@@ -22,10 +28,11 @@ class CharacterNgrams(nn.Module):
     scores: Tensor  # the log-probability of the last character after the others
     backoffs: Tensor  # the log-weight of the shorter context, when the whole n-gram is the context
 
-    def __init__(self, order: int, entries: int, unknown: float) -> None:
+    def __init__(self, order: int, entries: int, unknown: float, classes: Mapping[str, str] = _FORMAT_1) -> None:
         """`unknown` is the log-probability of a character that the text never held."""
         super().__init__()
-        self.config = {"order": order, "entries": entries, "unknown": unknown}
+        self.config = {"order": order, "entries": entries, "unknown": unknown, "classes": dict(classes)}
+        self.to_class = class_table(classes)
         self.order, self.unknown = order, unknown
         self.register_buffer("keys", torch.zeros(entries, dtype=torch.int64))
         self.register_buffer("scores", torch.zeros(entries))
@@ -34,7 +41,8 @@ class CharacterNgrams(nn.Module):
     @cached_property
     def _tables(self) -> tuple[memoryview, memoryview, memoryview]:
         # Beam search asks for one value at a time, which a tensor answers a hundred times more slowly.
-        return self.keys.numpy().view("uint64").data, self.scores.numpy().data, self.backoffs.numpy().data
+        keys, scores, backoffs = (table.cpu().numpy() for table in (self.keys, self.scores, self.backoffs))
+        return keys.view("uint64").data, scores.data, backoffs.data
 
     def _find(self, key: int) -> int | None:
         keys = self._tables[0]
@@ -44,7 +52,7 @@ class CharacterNgrams(nn.Module):
     def log_probability(self, context: str, char: str) -> float:
         """Of `char` after `context`. A line starts as a word does."""
         _, scores, backoffs = self._tables
-        gram = (" " + context + char)[-self.order :].translate(TO_CLASS)
+        gram = (" " + context + char)[-self.order :].translate(self.to_class)
         key = int.from_bytes(gram.encode("utf-16-be"))
         total = 0.0
         for length in range(len(gram), 0, -1):

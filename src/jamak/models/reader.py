@@ -1,18 +1,22 @@
 """The line reader: a convolutional trunk under jamo heads, trained with CTC."""
 
+import math
 from collections.abc import Sequence
 
 import torch
 from torch import Tensor, nn
 
 from jamak import charset
-from jamak.models.alphabet import Alphabet
+from jamak.models.alphabet import Alphabet, Steps
 from jamak.models.layers import Conv
 from jamak.ops.stroke import upright_stroke_filter
 
 HEIGHT = 32  # of a crop, in pixels
 STRIDE = 4  # pixels a step
 MARGIN = (0.25, 0.11)  # room at each end of the line, and above and below, in line heights
+_LAST_PLANE = 7  # layers of the trunk before it folds the rows into one
+_HANJA_WINDOW = 5  # steps that the Hanja head looks at, about a character
+_HANJA_DOUBT = 0.01  # the chance of a Hanja under which a step is spared that head
 
 
 def stack_crops(crops: Sequence[Tensor], width: int) -> tuple[Tensor, Tensor]:
@@ -31,8 +35,14 @@ class LineReader(nn.Module):
         hierarchy: bool = False,
         strokes: bool = False,
         calibration: Sequence[float] = (1.0, 0.0),
+        hanja: str = "",
+        hanja_width: int = 320,
+        extra_layers: int = 0,
     ) -> None:
-        """`strokes` adds the stroke filter's response as an input. `calibration` is Platt's slope and offset."""
+        """`strokes` adds the stroke filter's response as an input. `calibration` is Platt's slope and offset.
+
+        The `hanja` get a head of their own, and `extra_layers` deepen the trunk. Format 1 has neither.
+        """
         super().__init__()
         self.config = {
             "others": others,
@@ -40,9 +50,12 @@ class LineReader(nn.Module):
             "hierarchy": hierarchy,
             "strokes": strokes,
             "calibration": list(calibration),
+            "hanja": hanja,
+            "hanja_width": hanja_width,
+            "extra_layers": extra_layers,
         }
         self.strokes, self.calibration = strokes, tuple(calibration)
-        self.alphabet = Alphabet(others, hierarchy)
+        self.alphabet = Alphabet(others, hierarchy, hanja)
         a, b, c, d, e = channels
         self.trunk = nn.Sequential(
             Conv(3 + strokes, a, 4, 2),
@@ -57,12 +70,39 @@ class LineReader(nn.Module):
             Conv(e, e, (1, 3), dilation=(1, 2), skip=True),
             Conv(e, e, (1, 3), dilation=(1, 4), skip=True),
         )
+        self.extra = nn.Sequential(*(Conv(d, d, skip=True) for _ in range(extra_layers)))
         self.head = nn.Linear(e, self.alphabet.outputs)
+        if hanja:
+            self.hanja = nn.Linear((_HANJA_WINDOW + 1) * e, hanja_width)
+            self.head_hanja = nn.Sequential(nn.GELU(), nn.LayerNorm(hanja_width), nn.Linear(hanja_width, len(hanja)))
 
-    def forward(self, crops: Tensor, widths: Tensor) -> Tensor:
-        """The heads' log-probabilities (N, W / STRIDE, outputs + 1), for what `stack_crops` gives."""
+    def forward(self, crops: Tensor, widths: Tensor) -> Steps:
+        """What each of the W / STRIDE steps may hold, for what `stack_crops` gives."""
+        return self.steps(*self.features(crops, widths))
+
+    def features(self, crops: Tensor, widths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """The part of `forward` whose shapes are fixed: the heads, and (N, T, e) before and after the steps confer."""
         x = self._standardise(crops, widths).to(self.head.weight.dtype, memory_format=torch.channels_last)
-        return self.alphabet(self.head(self.trunk(x)[:, :, 0].transpose(1, 2)))
+        for number, layer in enumerate(self.trunk):
+            if number == _LAST_PLANE:
+                columns = x = layer(self.extra(x))
+            else:
+                x = layer(x)
+        columns, x = columns[:, :, 0].transpose(1, 2), x[:, :, 0].transpose(1, 2)
+        return self.alphabet(self.head(x)), columns, x
+
+    def steps(self, heads: Tensor, columns: Tensor, context: Tensor) -> Steps:
+        if not self.config["hanja"]:
+            return Steps(heads)
+        count, length = heads.shape[:2]
+        if heads.device.type == "cpu":
+            places = (self.alphabet.hanja_chance(heads) > math.log(_HANJA_DOUBT)).flatten().nonzero()[:, 0]
+        else:  # choosing would make the host wait, which costs a GPU more than doing them all
+            places = torch.arange(count * length, device=heads.device)
+        offsets = torch.arange(_HANJA_WINDOW, device=heads.device) - _HANJA_WINDOW // 2
+        around = (places % length)[:, None].add(offsets).clamp(0, length - 1) + (places // length * length)[:, None]
+        seen = torch.cat([columns.flatten(0, 1)[around].flatten(1), context.flatten(0, 1)[places]], 1)
+        return self.alphabet.with_hanja(heads, places, self.head_hanja(self.hanja(seen)))
 
     def _standardise(self, crops: Tensor, widths: Tensor) -> Tensor:
         """Each crop with zero mean and about unit spread, and its padding at 0."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from jamak import charset
-from jamak.models.language import MOST_ORDER, TO_CLASS, CharacterNgrams
+from jamak.models.language import MOST_ORDER, CharacterNgrams
 
 Step = Sequence[tuple[str, float]]  # the symbols that a step may hold, likeliest first; "" is the blank
 
@@ -47,8 +47,8 @@ class BeamSearch:
         if not self.language:
             return 1.0
         nats = max(self.language.log_probability(context, char), s.floor)
-        if ord(char) in TO_CLASS:  # that was the whole class's chance: left so, any extra letter would be rewarded
-            nats += s.hanja if char in charset.HANJA else s.member
+        if ord(char) in self.language.to_class:  # that was the whole class's chance
+            nats += s.hanja if charset.is_hanja(char) else s.member
         return math.exp(s.weight * (nats - s.typical))
 
     def _favour(self, prefix: str, char: str) -> float:

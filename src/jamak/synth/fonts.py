@@ -17,6 +17,8 @@ from jamak.synth.downloads import fetch, manifest
 BODY = 32  # every face is scaled so that its syllables are this many pixels high
 SUFFIXES = (".ttf", ".otf", ".ttc", ".woff", ".woff2")
 _TALL_SYLLABLES = "한글봄많흥"
+_TALL_LETTERS = "Hdgy"
+_BASELINE = 0.86  # of Latin letters beside syllables, from the top, in bodies
 _UNASSIGNED = "\U0010fffd"  # draws a face's "missing" box
 
 
@@ -35,25 +37,26 @@ class Face:
     """One font file."""
 
     family: str
-    kind: str  # gothic, serif, display or handwriting
+    kind: str  # gothic, serif, display or handwriting; or latin, for a face without Hangul
     path: Path
     unseen: bool = False
+    index: int = 0  # which font of a collection
 
     def font(self, size: float) -> ImageFont.FreeTypeFont:
-        return _font(self.path, size)
+        return _font(self.path, size, self.index)
 
     def glyph(self, char: str) -> Glyph | None:
         """None where the face lacks the character. Many faces map it to a blank, so the ink decides, not the cmap."""
-        return _glyph(str(self.path), char)
+        return _glyph(str(self.path), self.index, char)
 
     def has(self, char: str) -> bool:
         return char == " " or self.glyph(char) is not None
 
 
 @lru_cache(maxsize=512)
-def _font(path: Path, size: float) -> ImageFont.FreeTypeFont:
+def _font(path: Path, size: float, index: int) -> ImageFont.FreeTypeFont:
     try:
-        return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.BASIC)
+        return ImageFont.truetype(path, size, index, layout_engine=ImageFont.Layout.BASIC)
     except OSError as error:
         raise InputError(path, "not a font that FreeType can open") from error
 
@@ -68,16 +71,19 @@ def _draw(font: ImageFont.FreeTypeFont, text: str) -> tuple[NDArray[np.uint8], i
 
 
 @cache
-def _fitted(path: str) -> tuple[ImageFont.FreeTypeFont, int, NDArray[np.uint8]]:
+def _fitted(path: str, index: int) -> tuple[ImageFont.FreeTypeFont, int, NDArray[np.uint8]]:
     """The font at the common size, the top of its syllables above the baseline, and its "missing" box."""
-    height = len(_draw(_font(Path(path), 100), _TALL_SYLLABLES)[0])
-    font = _font(Path(path), round(100 * BODY / max(height, 30)))
-    return font, _draw(font, _TALL_SYLLABLES)[2], _draw(font, _UNASSIGNED)[0]
+    trial = _font(Path(path), 100, index)
+    korean = not np.array_equal(_draw(trial, _TALL_SYLLABLES[0])[0], _draw(trial, _UNASSIGNED)[0])
+    height = len(_draw(trial, _TALL_SYLLABLES if korean else _TALL_LETTERS)[0])
+    font = _font(Path(path), round(100 * BODY / max(height, 30)), index)
+    top = _draw(font, _TALL_SYLLABLES)[2] if korean else -round(_BASELINE * BODY)
+    return font, top, _draw(font, _UNASSIGNED)[0]
 
 
-@lru_cache(maxsize=400_000)
-def _glyph(path: str, char: str) -> Glyph | None:
-    font, body_top, missing = _fitted(path)
+@lru_cache(maxsize=800_000)
+def _glyph(path: str, index: int, char: str) -> Glyph | None:
+    font, body_top, missing = _fitted(path, index)
     try:
         mask, left, top = _draw(font, char)
     except OSError:  # a broken outline or hinting program
@@ -96,10 +102,11 @@ def builtin_faces() -> list[Face]:
     ]
 
 
-def manifest_faces(families: Collection[str] | None = None) -> list[Face]:
-    """The faces of datasets/fonts.toml, or of some of its families, downloaded if need be."""
-    sources = fetch([source for source in manifest("fonts") if families is None or source.name in families])
-    return [Face(s.name, s.kind, s.local(file), s.unseen) for s in sources for file in s.files]
+def manifest_faces(families: Collection[str] | None = None, *, latin: bool = False) -> list[Face]:
+    """The faces of datasets/fonts.toml, or of some families, downloaded if need be. Only `latin` gives that kind."""
+    sources = [source for source in manifest("fonts") if families is None or source.name in families]
+    sources = fetch([source for source in sources if latin or source.kind != "latin"])
+    return [Face(s.name, s.kind, s.local(file), s.unseen, s.index) for s in sources for file in s.files]
 
 
 def user_faces(places: Iterable[str | os.PathLike[str]]) -> list[Face]:

@@ -3,22 +3,22 @@
 import random
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import accumulate
 
 import cv2
 import numpy as np
 
-from jamak import hangul
+from jamak import charset, hangul
 from jamak.synth.fonts import BODY, Face, Glyph, builtin_faces
 from jamak.synth.styles import Colour, Paint, Shadow, Shape, Style
 from jamak.video.frames import Pixels
 
 _PAD = 12  # pixels round the ink, for outlines and shadows
-_KIND_SHARES = {"gothic": 0.47, "display": 0.24, "serif": 0.14, "handwriting": 0.15}
+_KIND_SHARES = {"gothic": 0.42, "display": 0.26, "serif": 0.14, "handwriting": 0.18, "latin": 0.9}
 # Other ways to draw a character that is written the same.
-_DRAWN_AS = {"'": "'‘’", '"': '"“”', "<": "<〈", ">": ">〉", "~": "~∼", "…": "…⋯", "-": "--–", "♪": "♪♬"}
+_DRAWN_AS = {"'": "'‘’", '"': '"“”', "<": "<〈", ">": ">〉", "~": "~∼", "…": "…⋯", "-": "--–", "♬": "♬♬♫"}
 
 
 @dataclass(frozen=True)
@@ -35,24 +35,45 @@ class Sprite:
         return self.box[2] - self.box[0] if self.vertical else self.box[3] - self.box[1]
 
 
-class Typesetter:
-    """Sets lines in faces drawn so that each kind of face, and each family, gets its share."""
+class _Pool:
+    """Faces, drawn so that each kind of face, and each family, gets its share."""
 
     def __init__(self, faces: Sequence[Face]) -> None:
-        self.faces = list(faces)
+        self.faces = faces
         files = Counter(face.family for face in faces)
         shares = [files[face.family] ** -0.4 for face in faces]
         totals = {kind: sum(s for s, f in zip(shares, faces, strict=True) if f.kind == kind) for kind in _KIND_SHARES}
-        weights = (s * _KIND_SHARES[f.kind] / totals[f.kind] for s, f in zip(shares, faces, strict=True))
+        counts = Counter(face.kind for face in faces)  # a kind with a face or two cannot fill its share
+        weights = (
+            s * _KIND_SHARES[f.kind] * min(1, counts[f.kind] / 8) / totals[f.kind]
+            for s, f in zip(shares, faces, strict=True)
+        )
         self._weights = list(accumulate(weights))
-        self._last_resort = builtin_faces()[0]
 
-    def face(self, rng: random.Random, text: str = "") -> Face:
-        """A face, with a few tries at one that has the syllables of `text`."""
+    def draw(self, rng: random.Random, needed: str = "") -> Face:
+        """A face, with a few tries at one that has the `needed` characters."""
         for face in rng.choices(self.faces, cum_weights=self._weights, k=5):
-            if all(face.has(char) for char in text if hangul.is_syllable(char)):
+            if all(map(face.has, needed)):
                 break
         return face
+
+
+class Typesetter:
+    """Sets lines in faces that suit their script."""
+
+    def __init__(self, faces: Sequence[Face]) -> None:
+        self.faces = list(faces)
+        self._last_resort = builtin_faces()[0]
+        self._korean = _Pool([face for face in faces if face.kind != "latin"])
+        self._latin = _Pool(self.faces)
+        self._hanja = _Pool([face for face in self._korean.faces if all(map(face.has, "國議鬱"))] or builtin_faces())
+
+    def face(self, rng: random.Random, text: str = "") -> Face:
+        """A face for the main script of `text`."""
+        syllables = "".join(filter(hangul.is_syllable, text))
+        if (ideographs := "".join(filter(_is_han_or_kana, text))) and (not syllables or rng.random() < 0.7):
+            return self._hanja.draw(rng, syllables + ideographs)
+        return (self._korean if syllables or not text else self._latin).draw(rng, syllables)
 
     def set(self, rng: random.Random, text: str, style: Style, *, vertical: bool = False) -> Sprite:
         face = self.face(rng, text)
@@ -60,17 +81,37 @@ class Typesetter:
         if len(text) > 2 and not vertical and rng.random() < 0.3:
             first = rng.choice([i for i in range(len(text)) if i == 0 or text[i - 1] == " "])
             accent = range(first, first + rng.randint(1, 5))
-        accent_face = self.face(rng, text) if accent and rng.random() < 0.25 else face
-        spares = [self.face(rng), self.face(rng), self.face(rng), self._last_resort]
+        accent_face = self.face(rng, text) if accent and rng.random() < 0.35 else face
+        ideographs = "".join(filter(_is_han_or_kana, text))
+        spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng)
+        spares = [spare, self.face(rng), self._latin.draw(rng), self._last_resort]
         glyphs = [_find(rng, char, [accent_face if i in accent else face, *spares]) for i, char in enumerate(text)]
-        # A character that no face can draw must leave the label too.
-        text = " ".join("".join(c if g else " " for c, g in zip(text, glyphs, strict=True)).split())
-        masks = _bend(rng, _place(rng, glyphs, accent, style.shape, vertical), style.shape, vertical)
+        text = " ".join("".join(map(_as_seen, text, glyphs)).split())
+        shape = style.shape
+        if text.isascii():  # Latin faces have narrow kin of their own, and their letters seldom touch
+            shape = replace(shape, width=max(shape.width, 0.8), tracking=max(shape.tracking, -0.05), lift=0)
+        elif ideographs:  # their strokes lie so close that more ink would join them
+            shape = replace(shape, width=max(shape.width, 0.72), weight=(min(shape.weight[0], 1), 0), nib=False)
+        masks = _bend(rng, _place(rng, glyphs, accent, shape, vertical), shape, vertical)
         x, y, w, h = cv2.boundingRect(cv2.compare(cv2.max(masks[0], masks[-1]), 64, cv2.CMP_GT))
         # A flat or thin glyph alone (그, 1) keeps the room of an ordinary one.
         dx, dy = (max(0, BODY * 2 // 3 - w) // 2, 0) if vertical else (0, max(0, BODY * 3 // 4 - h) // 2)
         box = (x - dx, y - dy, x + max(w, 1) + dx, y + max(h, 1) + dy)
-        return Sprite(text, _colour(rng, masks, style), box, style, vertical)
+        rgba = _colour(rng, masks, style)
+        if style.opacity < 1:
+            rgba = cv2.convertScaleAbs(rgba, alpha=style.opacity)
+        return Sprite(charset.mark_foreign(text), rgba, box, style, vertical)
+
+
+def _as_seen(char: str, glyph: Glyph | None) -> str:
+    """The label of a character: none if no face could draw it, and full stops for an ellipsis on the baseline."""
+    if glyph is None:
+        return " "
+    return "..." if char == "…" and glyph.top > 0.62 * BODY else char
+
+
+def _is_han_or_kana(char: str) -> bool:
+    return charset.is_hanja(char) or "ぁ" <= char <= "ヿ"
 
 
 def _find(rng: random.Random, char: str, faces: Sequence[Face]) -> Glyph | None:
@@ -86,6 +127,7 @@ def _place(
     """The mask of the ordinary glyphs, then that of the stressed ones if there are any."""
     placed = []
     pen, rise = 0.0, rng.choice([1, 1, 0.5])  # larger glyphs share the others' foot, or their middle
+    slack = BODY * rng.choice([0.3, 0.3, 0.3, 1])  # full-width quotes and brackets are mostly set close
     for i, glyph in enumerate(glyphs):
         if glyph is None:
             pen += shape.space * BODY
@@ -102,8 +144,7 @@ def _place(
             placed.append((mask, -mask.shape[1] // 2, round(pen + top), False))
             pen += BODY * (1.12 + max(shape.tracking, -0.06))
             continue
-        # Full-width quotes and brackets are set close, as captions have them.
-        room = min(glyph.advance * scale, mask.shape[1] + 0.3 * BODY)
+        room = min(glyph.advance * scale, mask.shape[1] + slack)
         left = glyph.left * scale if room == glyph.advance * scale else 0.15 * BODY
         placed.append((mask, round(pen + left), round(top), i in accent))
         pen += room * (1 + shape.tracking) + 0.6 * max(shape.weight[0], 0)

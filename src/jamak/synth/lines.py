@@ -9,19 +9,21 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from jamak import charset
 from jamak.synth.backgrounds import Backgrounds, scribble
+from jamak.synth.captions import caption, shortened
 from jamak.synth.damage import Damage
 from jamak.synth.fonts import BODY
 from jamak.synth.lettering import Sprite, Typesetter, paste
 from jamak.synth.plates import draw_ground
-from jamak.synth.styles import random_style
+from jamak.synth.styles import Paint, Style, any_colour, luma, random_style
 from jamak.synth.text import Corpus
 from jamak.video.frames import Pixels
 
 # How far a box lies outside the text at its left, top, right and bottom, in line heights; then its turn in radians.
 BoxError = Sequence[float]
 
-_ROOM = (30, 16)  # pixels of picture beside and above the line
+_ROOM = (36, 14)  # pixels of picture beside and above the line
 
 
 @dataclass
@@ -34,6 +36,7 @@ class LineRenderer:
     box_errors: Sequence[BoxError] = ()  # a detector's own, used beside made-up ones
     nonsense: float = 0.2
     empty: float = 0.025  # the share of crops with no text
+    script: str | None = None  # one of `captions.SCRIPTS`, or else each at its share
 
     def __post_init__(self) -> None:
         self._damage = Damage()
@@ -41,22 +44,26 @@ class LineRenderer:
     def __call__(self, rng: random.Random, width: int) -> tuple[Pixels, str]:
         """An RGB crop of at most `width` pixels, and its text."""
         style = random_style(rng)
-        syllable = 0.78 * self.height * style.shape.width * (1 + style.shape.tracking)
-        length = max(1, round((width - 0.5 * self.height) / syllable * rng.uniform(0.95, 1.25)))
-        text = self.corpus.caption(rng, rng.randint(1, length) if width < 4 * self.height else length, self.nonsense)
+        room = (width - 0.5 * self.height) / (0.8 * self.height * style.shape.width * (1 + style.shape.tracking))
+        room *= rng.uniform(0.2 if width < 4 * self.height else 0.85, 1.1)
+        text = caption(rng, self.corpus, max(room, 1), self.nonsense, self.script)
         sprite = self.typesetter.set(rng, text, style)
-        while self._natural_width(sprite) > 1.12 * width and len(text) > 1:
-            text = text[: min(len(text) - 1, max(1, int(len(text) * width / self._natural_width(sprite))))].strip()
+        while (natural := self._natural_width(sprite)) > 1.15 * width and len(text) > 1:
+            text = shortened(rng, text, min(len(text) - 1, int(len(text) * width / natural)))
             sprite = self.typesetter.set(rng, text, style)
         blank = rng.random() < self.empty
         picture, box = self._stage(rng, sprite, blank)
-        size = rng.choices([rng.uniform(8, 13), rng.uniform(13, 22), rng.uniform(22, BODY)], [15, 22, 63])[0]
+        size = rng.choices([rng.uniform(8, 14), rng.uniform(14, 22), rng.uniform(22, BODY)], [19, 24, 57])[0]
         if style.paint.outlines or style.shadow or style.shape.width < 0.75:
-            size = max(size, 11 + 3 * len(style.paint.outlines))  # nobody sets these smaller
+            size = max(size, 10 + 3 * len(style.paint.outlines))  # nobody sets these smaller
+        if sum(map(charset.is_hanja, text)) > 1:
+            size = max(size, rng.uniform(15, BODY))
         small = (max(8, round(picture.shape[1] * size / BODY)), max(8, round(len(picture) * size / BODY)))
         box = box * np.tile(np.divide(small, picture.shape[1::-1]), 2)
         picture = cv2.resize(picture, small, interpolation=cv2.INTER_AREA if size < 22 else cv2.INTER_LINEAR)
-        picture = self._damage(rng, picture, gentle=size < 15)
+        picture = self._damage(rng, picture, gentle=size < 15 or style.faint)
+        if rng.random() < 0.07:
+            picture, box = _clipped(rng, picture, box)
         return self._cut(rng, picture, box, width), "" if blank else sprite.text
 
     def _natural_width(self, sprite: Sprite) -> float:
@@ -75,9 +82,12 @@ class LineRenderer:
                 scribble(rng, picture)
             return picture, np.array(box, float)
         draw_ground(rng, picture, box, BODY, sprite.style, bar=False)
+        if sprite.style.paint.outlines and sprite.style.opacity == 1 and rng.random() < 0.06:
+            sign = self.typesetter.set(rng, self.corpus.line(rng, len(sprite.text) + 2), sign_style(rng, sprite.style))
+            paste(picture, sign.rgba, left + rng.randint(-30, 30), top + rng.randint(-22, 22))
         for side in (-1, 1):
             if rng.random() < 0.15:  # a sliver of the line above or below
-                pitch = round(sprite.size * rng.uniform(1.08, 1.35))
+                pitch = round(sprite.size * rng.uniform(1.03, 1.35))
                 paste(picture, sprite.rgba, left + rng.randint(-60, 60), top + side * pitch)
         paste(picture, sprite.rgba, left, top)
         return picture, np.array(box, float)
@@ -91,6 +101,8 @@ class LineRenderer:
             left, right = (max(-0.2, rng.gauss(0.02, 0.08 * spread)) for _ in range(2))
             top, bottom = (max(-0.13, rng.gauss(0.015, 0.04 * spread)) for _ in range(2))
             turn = rng.gauss(0, 0.012 * spread)
+        if rng.random() < 0.15:  # room for a mark that the detector may have missed
+            left, right = left + rng.uniform(0, 0.7), right + rng.uniform(0, 0.7)
         turn = min(max(turn, -0.25 * size / length), 0.25 * size / length)  # the ends must stay inside
         x, y = (box[0] + box[2] + (right - left) * size) / 2, (box[1] + box[3] + (bottom - top) * size) / 2
         length, size = length + (left + right) * size, size * (1 + top + bottom)
@@ -101,3 +113,20 @@ class LineRenderer:
         inverse[:, 2] = (x - 0.5, y - 0.5) - inverse[:, :2] @ ((width - 1) / 2, (self.height - 1) / 2)
         flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if sy < 0.8 else cv2.INTER_LINEAR)
         return cv2.warpAffine(picture, inverse, (width, self.height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
+
+def sign_style(rng: random.Random, over: Style) -> Style:
+    """For bare lettering that stands behind a caption, and is not to be read."""
+    while abs(luma(colour := any_colour(rng)) - luma(over.paint.fill)) < 70:
+        pass
+    return Style(random_style(rng).shape, Paint(colour, colour), Paint(colour, colour), opacity=rng.uniform(0.5, 1))
+
+
+def _clipped(rng: random.Random, picture: Pixels, box: NDArray[np.float64]) -> tuple[Pixels, NDArray[np.float64]]:
+    """The picture ends at the line's foot or head, or a little inside it."""
+    depth = (box[3] - box[1]) * rng.uniform(-0.05, 0.11)
+    if rng.random() < 0.75:
+        bottom = min(round(box[3] - depth), len(picture))
+        return picture[:bottom], np.array([*box[:3], min(box[3], bottom + rng.random())])
+    top = max(round(box[1] + depth), 0)
+    return picture[top:], np.array([box[0], max(box[1] - top, 0), box[2], box[3] - top])

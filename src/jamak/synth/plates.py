@@ -29,7 +29,7 @@ def draw_ground(rng: random.Random, canvas: Pixels, box: Rectangle, size: float,
     outline = outline - (x0, y0)
     mask = np.zeros(part.shape[:2], np.uint8)
     cv2.fillPoly(mask, [outline], round(255 * style.plate_opacity), cv2.LINE_AA)
-    spread = rng.choice([0, 0, 10, 22])
+    spread = rng.choice([0, 0, 10, 22]) // (3 if style.faint else 1)
     shades = np.array([nearby(rng, style.plate, spread) for _ in range(4)], np.uint8).reshape(2, 2, 3)
     part[:] = lay(part, mask, cv2.resize(shades, mask.shape[::-1]))
     if rng.random() < 0.3:
@@ -40,14 +40,14 @@ def _dim(canvas: Pixels, box: Rectangle, size: float, style: Style) -> None:
     """Editors put bare text only where it can be read: shade the picture, softly, away from the text's colour."""
     x0, y0, x1, y1 = (max(0, round(v + side * 1.5 * size)) for v, side in zip(box, (-1, -1, 1, 1), strict=True))
     part = canvas[y0:y1, x0:x1]
-    if not part.size or not style.shadow:
+    if not part.size:
         return
-    tone = luma(style.shadow.colour)
+    shade = style.shadow.colour if style.shadow else (15, 15, 15) if luma(style.paint.fill) > 110 else (240, 240, 240)
     near = np.abs(cv2.cvtColor(part, cv2.COLOR_RGB2GRAY)[::3, ::3] - np.float32(luma(style.paint.fill))) < 55
-    if near.mean() > 0.12 or tone > 128:
+    if near.mean() > (0.12 if style.shadow else 0.04) or luma(shade) > 128:
         veil = np.zeros((6, 10), np.uint8)
         veil[1:-1, 1:-1] = 150
-        part[:] = lay(part, cv2.resize(veil, part.shape[1::-1]), style.shadow.colour)
+        part[:] = lay(part, cv2.resize(veil, part.shape[1::-1]), shade)
 
 
 def _bar(rng: random.Random, box: Rectangle, size: float, close: bool = False) -> NDArray[np.int32]:

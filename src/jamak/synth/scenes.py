@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jamak.synth.backgrounds import Backgrounds
+from jamak.synth.captions import caption, latin
 from jamak.synth.damage import Damage
 from jamak.synth.lettering import Sprite, Typesetter, paste
+from jamak.synth.lines import sign_style
 from jamak.synth.plates import Rectangle, draw_ground
 from jamak.synth.styles import Style, any_colour, random_style
-from jamak.synth.text import Corpus, latin, number
+from jamak.synth.text import Corpus, number
 from jamak.video.frames import Pixels
 
 
@@ -35,7 +37,7 @@ class SceneRenderer:
     typesetter: Typesetter
     corpus: Corpus
     backgrounds: Backgrounds
-    sizes: tuple[float, float] = (7, 84)  # of the text, in pixels
+    sizes: tuple[float, float] = (7, 96)  # of the text, in pixels
     _damage: Damage = field(default_factory=Damage)
 
     def __call__(self, rng: random.Random, width: int, height: int) -> tuple[Pixels, list[Label]]:
@@ -46,12 +48,12 @@ class SceneRenderer:
             size = self.sizes[0] * math.exp(rng.triangular(0, math.log(self.sizes[1] / self.sizes[0]), math.log(3.5)))
             if not taken and rng.random() < 0.25:  # large text finds room only while the picture is empty
                 size = rng.uniform(0.45, 1) * self.sizes[1]
-            size = min(size, height / 1.8)
+            size = min(size, height / 1.6)
             labels += self._block(rng, canvas, taken, size)
         return self._damage(rng, canvas), labels
 
     def _sprite(self, rng: random.Random, style: Style, length: int, vertical: bool = False) -> Sprite:
-        text = self.corpus.caption(rng, length, nonsense=0.05)
+        text = caption(rng, self.corpus, length * 0.85, nonsense=0.05)
         if vertical:
             text = "".join(c for c in self.corpus.line(rng, length + 2) if c.isalpha()).ljust(2, "가")
         elif rng.random() < 0.08:
@@ -67,7 +69,7 @@ class SceneRenderer:
         kind = rng.choices(["line", "stack", "row", "columns"], [50, 27, 16, 7])[0]
         placed: list[tuple[Sprite, float, float]] = []
         x = y = 0.0
-        centred, gap = rng.random() < 0.5, rng.uniform(0.12, 0.6)
+        centred, gap = rng.random() < 0.5, rng.uniform(0.06, 0.6)
         own_plates = kind == "row" and rng.random() < 0.6
         for _ in range(1 if kind == "line" else rng.randint(1, 2) if kind == "columns" else rng.randint(2, 3)):
             if own_plates:
@@ -99,8 +101,8 @@ class SceneRenderer:
         angle = rng.gauss(0, 0.16) * min(1, 9 * size / extent[0]) if rng.random() < 0.16 else 0.0
         reach = extent / 2 + abs(math.sin(angle)) * extent[::-1] / 2 + size * (0.2 if style.plate is None else 0.5)
         for _ in range(6):
-            # A line may run off either side, as tickers do, but not off the top or the bottom.
-            slack = (max(width / 2 - extent[0] / 2, 0) + size, max(height / 2 - extent[1] / 2, 0))
+            # A line may run off either side, as tickers do, but only graze the top or the bottom.
+            slack = (max(width / 2 - extent[0] / 2, 0) + size, max(height / 2 - extent[1] / 2, 0) + 0.12 * size)
             centre = np.array([width / 2, height / 2]) + [rng.uniform(-s, s) for s in slack]
             (x0, y0), (x1, y1) = centre - reach, centre + reach
             if not any(x0 < b[2] and b[0] < x1 and y0 < b[3] and b[1] < y1 for b in taken):
@@ -121,6 +123,11 @@ class SceneRenderer:
             draw_ground(rng, level, (*(centre - extent / 2), *(centre + extent / 2)), size, style, bar=False)
         if rng.random() < 0.1:
             _badge(rng, level, boxes[0], size)
+        if style.paint.outlines and style.opacity == 1 and not placed[0][0].vertical and rng.random() < 0.07:
+            sign = self.typesetter.set(rng, self.corpus.line(rng, len(placed[0][0].text)), sign_style(rng, style))
+            rgba = cv2.resize(sign.rgba, None, fx=(zoom := scale * rng.uniform(0.8, 1.4)), fy=zoom)
+            x, y = (boxes[0, :2] + boxes[0, 2:]) / 2 - np.divide(rgba.shape[1::-1], 2)
+            paste(level, rgba, round(x), round(y + size * rng.uniform(-0.5, 0.5)))
         if crowded:  # a wide plate must not hide the lines that are already labelled
             for b in np.clip(taken[:-1], 0, None).astype(int):
                 level[b[1] : b[3], b[0] : b[2]] = before[b[1] : b[3], b[0] : b[2]]
@@ -133,8 +140,8 @@ class SceneRenderer:
             left, top = round(box[0] - scale * sprite.box[0]), round(box[1] - scale * sprite.box[1])
             paste(level, rgba, left, top)
             a, b, c, d = np.multiply(sprite.box, scale) + (left, top, left, top)  # noqa: RUF005 (arrays)
-            a, c = max(a, 0), min(c, width)
-            if c - a > 0.3 * size:
+            a, b, c, d = max(a, 0), max(b, 0), min(c, width), min(d, height)
+            if min(c - a, d - b) > 0.3 * size:
                 x, y = back @ ((a + c) / 2 - 0.5, (b + d) / 2 - 0.5, 1) + 0.5
                 labels.append(Label(sprite.text, x, y, c - a, d - b, angle, sprite.vertical))
         if angle:

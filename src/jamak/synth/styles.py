@@ -53,6 +53,8 @@ class Style:
     shadow: Shadow | None = None
     plate: Colour | None = None
     plate_opacity: float = 1.0
+    opacity: float = 1.0  # of the lettering itself
+    faint: bool = False  # it differs little from its ground, and so bears little damage
 
     @property
     def bare(self) -> bool:
@@ -114,7 +116,45 @@ def _paint(rng: random.Random, ground: Colour, outlines: tuple[tuple[Colour, flo
 
 
 def random_style(rng: random.Random) -> Style:
-    kind = rng.choices(["plate", "outline", "double", "plate outline", "shadow"], [30, 34, 12, 11, 13])[0]
+    style = rng.choices([_decorated, _subtitle, _bare, _pale], [70, 18, 7, 5])[0](rng)
+    return replace(style, opacity=rng.uniform(0.45, 0.85)) if rng.random() < 0.04 and not style.faint else style
+
+
+def _plain_shape(rng: random.Random) -> Shape:
+    """A face as it was designed, or nearly."""
+    shape = random_shape(rng)
+    width, tracking = rng.triangular(0.75, 1.1, 1), max(shape.tracking, -0.07)
+    return Shape(width, tracking, shape.space, shape.slant, wobble=shape.wobble / 2, accent_size=shape.accent_size)
+
+
+def _subtitle(rng: random.Random) -> Style:
+    """White or yellow in a thin dark edge, as players and subtitlers draw it."""
+    dark = nearby(rng, (12, 12, 12), 12)
+    fill = nearby(rng, (250, 250, 250), 10) if rng.random() < 0.8 else against(rng, dark, 150)
+    outlines = ((dark, rng.triangular(0.02, 0.11, 0.04)),) if rng.random() < 0.8 else ()
+    offset = rng.uniform(0.03, 0.08)
+    shadow = Shadow(dark, offset, offset, rng.uniform(0, 0.03), rng.uniform(0.5, 1))
+    stressed = against(rng, dark, 90)
+    paints = Paint(fill, fill, outlines), Paint(stressed, stressed, outlines)
+    return Style(_plain_shape(rng), *paints, shadow if not outlines or rng.random() < 0.3 else None)
+
+
+def _bare(rng: random.Random) -> Style:
+    """Straight on the picture, as in adverts and credits."""
+    ground = rng.choice([(20, 20, 20), (20, 20, 20), (235, 235, 235)])
+    return Style(rng.choice([_plain_shape, random_shape])(rng), _paint(rng, ground, ()), _paint(rng, ground, ()))
+
+
+def _pale(rng: random.Random) -> Style:
+    """White on pale grey, or grey on white."""
+    light, grey = nearby(rng, (250, 250, 250), 5), nearby(rng, (rng.randint(175, 215),) * 3, 8)
+    fill, plate = (light, grey) if rng.random() < 0.7 else (grey, light)
+    stressed = against(rng, plate, 45)
+    return Style(_plain_shape(rng), Paint(fill, fill), Paint(stressed, stressed), None, plate, faint=True)
+
+
+def _decorated(rng: random.Random) -> Style:
+    kind = rng.choices(["plate", "outline", "double", "plate outline", "shadow"], [35, 30, 12, 11, 12])[0]
     plate = any_colour(rng) if "plate" in kind else None
     ground = plate if kind == "plate" and plate else any_colour(rng)
     if kind in ("outline", "shadow") and rng.random() < 0.55:

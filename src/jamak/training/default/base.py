@@ -1,5 +1,6 @@
 """What the reader's and the detector's training share: endless seeded renders, and one optimiser."""
 
+import copy
 import random
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
@@ -15,7 +16,7 @@ from jamak import weights
 from jamak.errors import InputError, UsageError
 from jamak.models.layers import fastest_dtype
 from jamak.synth.backgrounds import Backgrounds
-from jamak.synth.fonts import builtin_faces, manifest_faces, user_faces
+from jamak.synth.fonts import Face, builtin_faces, manifest_faces, user_faces
 from jamak.synth.lettering import Typesetter
 from jamak.synth.text import Corpus
 from jamak.training.default.optimiser import ConvMuon, rate_share
@@ -62,10 +63,10 @@ class RenderedData(pl.LightningDataModule):
         if self._ready:
             return
         cv2.setNumThreads(0)  # its threads only fight torch's over pictures this small
-        faces = (manifest_faces() if self.download else []) + user_faces(self.fonts)
-        self.seen = Typesetter([face for face in faces if not face.unseen] or builtin_faces())
-        self.unseen = Typesetter([face for face in faces if face.unseen] or self.seen.faces)
-        self.corpus, self.unseen_corpus = Corpus(self.text).split()
+        faces = (manifest_faces(latin=True) if self.download else []) + user_faces(self.fonts)
+        self.seen = Typesetter(_or_else([face for face in faces if not face.unseen], builtin_faces()))
+        self.unseen = Typesetter(_or_else([face for face in faces if face.unseen], self.seen.faces))
+        self.corpus, self.unseen_corpus = Corpus(self.text, download=self.download).split()
         self.backgrounds = Backgrounds(self.pictures, download=self.download)
         self._ready = True
 
@@ -80,7 +81,9 @@ class RenderedData(pl.LightningDataModule):
 
     def train_dataloader(self) -> DataLoader[Any]:
         assert self.trainer
-        stream = _Stream(self.training_batch, f"{self.seed}/{self.trainer.global_rank}", self.trainer.global_step)
+        alone = copy.copy(self)
+        alone.trainer = None  # spawned workers get a pickle of this, and have no use for the Trainer
+        stream = _Stream(alone.training_batch, f"{self.seed}/{self.trainer.global_rank}", self.trainer.global_step)
         return DataLoader(stream, batch_size=None, num_workers=self.workers, pin_memory=torch.cuda.is_available())
 
     def held_out(self, split: str) -> list[Any]:
@@ -94,6 +97,10 @@ class RenderedData(pl.LightningDataModule):
         return DataLoader(self.held_out("test"), batch_size=None)  # type: ignore[arg-type]
 
 
+def _or_else(faces: list[Face], others: list[Face]) -> list[Face]:
+    return faces if any(face.kind != "latin" for face in faces) else others
+
+
 def load_as(kind: type[nn.Module], path: str) -> Any:
     model = weights.load(path)
     if not isinstance(model, kind):
@@ -102,18 +109,25 @@ def load_as(kind: type[nn.Module], path: str) -> Any:
 
 
 class ConvModule(pl.LightningModule):
-    """Trains `net` for `trainer.max_steps` steps."""
+    """Trains `net` for `trainer.max_steps` steps. `compile` is faster once started, and needs a C++ compiler."""
 
-    def __init__(self, net: nn.Module, rate: float, decay: float, warmup: int, cooldown: float) -> None:
+    def __init__(
+        self, net: nn.Module, rate: float, decay: float, warmup: int, cooldown: float, compile: bool = False
+    ) -> None:
         super().__init__()
         self.net: Any = net.to(memory_format=torch.channels_last).train()
         self.rate, self.decay, self.warmup, self.cooldown = rate, decay, warmup, cooldown
+        self.compiling = compile
+
+    def faster(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return torch.compile(function, dynamic=False) if self.compiling else function
 
     def configure_optimizers(self) -> Any:
         if self.trainer.max_steps < 0:
             raise UsageError("the renders never end: set trainer.max_steps")
-        hidden = {n: p for n, p in self.net.named_parameters() if p.ndim == 4 and not n.startswith("head")}
-        rest = [p for n, p in self.net.named_parameters() if n not in hidden]
+        learning = {name: p for name, p in self.net.named_parameters() if p.requires_grad}
+        hidden = {name: p for name, p in learning.items() if p.ndim > 1 and not name.startswith("head")}
+        rest = [p for name, p in learning.items() if name not in hidden]
         optimiser = ConvMuon(hidden.values(), rest, self.rate, self.decay)
         optimiser.dtype = fastest_dtype(self.device)
         return optimiser

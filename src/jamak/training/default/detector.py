@@ -102,9 +102,13 @@ class DetectorModule(ConvModule):
         """`init` is a weights file to start from."""
         super().__init__(load_as(net.LineDetector, init) if init else net.LineDetector(channels), **schedule)
         self.tally: Counter[str] = Counter()
+        self._training_loss = self.faster(self._loss)
+
+    def _loss(self, pictures: Tensor, wanted: Tensor) -> Tensor:
+        return detection_loss(self.net(pictures), wanted)
 
     def training_step(self, batch: dict[str, Any], index: int) -> Tensor:
-        loss = detection_loss(self.net(batch["pictures"]), batch["targets"])
+        loss = self._training_loss(batch["pictures"], batch["targets"])
         self.log("train/loss", loss, prog_bar=True)
         return loss
 

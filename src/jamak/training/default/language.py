@@ -13,7 +13,8 @@ from torch.utils.data import DataLoader
 
 from jamak import hangul, weights
 from jamak.errors import UsageError
-from jamak.models.language import BITS, MOST_ORDER, TO_CLASS, CharacterNgrams
+from jamak.models.language import BITS, DIGITS, MOST_ORDER, CharacterNgrams, class_table
+from jamak.synth.captions import caption
 from jamak.synth.text import Corpus
 
 _DISCOUNT = 0.85
@@ -21,7 +22,7 @@ _DISCOUNT = 0.85
 
 def count_ngrams(lines: Sequence[str], order: int, entries: int) -> CharacterNgrams:
     """Interpolated Kneser-Ney, pruned to about `entries` n-grams by how much each adds to its back-off."""
-    text = f" {' '.join(lines)} ".translate(TO_CLASS)
+    text = f" {' '.join(lines)} ".translate(class_table(DIGITS))
     codes = np.frombuffer(text.encode("utf-16-le"), np.uint16).astype(np.uint64)
     grams: Any = np.zeros(len(codes) - order + 1, np.uint64)
     for i in range(order):
@@ -62,7 +63,7 @@ def count_ngrams(lines: Sequence[str], order: int, entries: int) -> CharacterNgr
         return np.concatenate([values[n][kept[n]] for n in range(1, order + 1)])
 
     keys = column({n: table[0] for n, table in tables.items()})
-    model = CharacterNgrams(order, len(keys), unknown)
+    model = CharacterNgrams(order, len(keys), unknown, DIGITS)
     model.keys.copy_(torch.from_numpy(keys.view(np.int64)))
     model.scores.copy_(torch.from_numpy(np.log(column(chances))))
     model.backoffs.copy_(torch.from_numpy(column(backoffs)))
@@ -70,17 +71,22 @@ def count_ngrams(lines: Sequence[str], order: int, entries: int) -> CharacterNgr
 
 
 class TextData(pl.LightningDataModule):
-    """All the lines as one batch: the user's text, and `made_up` captions with the marks that prose lacks."""
+    """All the lines as one batch: the text, its news again in mixed script, and `made_up` captions with their marks."""
 
-    def __init__(self, *, text: Sequence[str] = (), made_up: int, seed: int = 0) -> None:
+    def __init__(self, *, text: Sequence[str] = (), made_up: int, download: bool = True, seed: int = 0) -> None:
         super().__init__()
-        self.corpus, self.held_out = Corpus([text] if isinstance(text, str) else text).split()
+        self.corpus, self.held_out = Corpus([text] if isinstance(text, str) else text, download=download).split()
         self.made_up, self.seed = made_up, seed
 
     def train_dataloader(self) -> DataLoader[Any]:
         rng = random.Random(self.seed)
         lines = [line for text in self.corpus.texts for line in text]
-        lines += [self.corpus.caption(rng, 12, nonsense=0) for _ in range(self.made_up)]
+        english, news = self.corpus.by_kind.get("english", []), self.corpus.by_kind["news"]
+        lines += english + [line.upper() for line in english[::4]]
+        if self.corpus.mixed.spellings:
+            lines += [self.corpus.mixed(rng, line) for line in news]
+        scripts = rng.choices(["korean", "english"], [3, 1], k=self.made_up)
+        lines += [caption(rng, self.corpus, 12, 0, script) for script in scripts]
         return DataLoader([["\n".join(lines)]], batch_size=None)  # type: ignore[arg-type]
 
     def test_dataloader(self) -> DataLoader[Any]:

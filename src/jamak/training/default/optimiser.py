@@ -19,7 +19,7 @@ def orthogonalise(matrix: Tensor, steps: int = 4) -> Tensor:
 
 
 class ConvMuon(torch.optim.AdamW):
-    """Muon (Jordan et al., 2024) for the hidden convolutions, and AdamW for the rest, at one rate.
+    """Muon (Jordan et al., 2024) for the hidden layers' weights, and AdamW for the rest, at one rate.
 
     torch's own Muon takes only matrices, and Lightning's automatic optimisation only one optimiser.
     """
@@ -27,13 +27,16 @@ class ConvMuon(torch.optim.AdamW):
     def __init__(self, hidden: Iterable[nn.Parameter], rest: Iterable[nn.Parameter], rate: float, decay: float) -> None:
         groups = [{"params": list(hidden), "weight_decay": decay}, {"params": list(rest), "weight_decay": 0.0}]
         super().__init__(groups, rate, betas=(0.9, 0.98), fused=True)
+        # A fused optimiser promises to unscale and to skip overflows itself, which Muon does not. Without the promise,
+        # the scaler of 16-mixed does both, and Lightning can clip.
+        self._step_supports_amp_scaling = False
         self.dtype = torch.float32  # of the orthogonalisation
 
     def step(self, closure: Callable[[], Any] | None = None) -> Any:
         loss = closure() if closure else None
         group = self.param_groups[0]
         with torch.no_grad():
-            for weight in group["params"]:
+            for weight in (weight for weight in group["params"] if weight.grad is not None):
                 state = self.state[weight]
                 if not state:  # AdamW expects a step count in every state that it loads
                     state.update(momentum=torch.zeros_like(weight), step=torch.zeros((), device=weight.device))

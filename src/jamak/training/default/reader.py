@@ -10,7 +10,8 @@ import torch
 from rapidfuzz.distance import Levenshtein
 from torch import Tensor
 
-from jamak import paths, weights
+from jamak import charset, paths, weights
+from jamak.models.alphabet import Steps
 from jamak.models.detector import LineDetector
 from jamak.models.language import CharacterNgrams
 from jamak.models.reader import HEIGHT, MARGIN, LineReader, stack_crops
@@ -23,10 +24,11 @@ from jamak.synth.text import Corpus
 from jamak.training.default.base import ConvModule, RenderedData, load_as
 from jamak.training.default.calibration import outcomes, platt, trust
 from jamak.training.default.detector import box_error
+from jamak.training.default.inherit import inherit
 from jamak.training.report import log_pictures
 
 # Crop widths in pixels, and each one's share of the batches. Narrow batches hold more lines.
-_WIDTHS = {96: 0.15, 192: 0.6, 320: 0.25}
+_WIDTHS = {96: 0.12, 192: 0.48, 384: 0.4}
 _WORST = 24
 
 
@@ -69,31 +71,49 @@ class LineData(RenderedData):
 
 class ReaderModule(ConvModule):
     def __init__(
-        self, *, network: dict[str, Any], init: str | None = None, language: str | None = None, **schedule: Any
+        self,
+        *,
+        network: dict[str, Any],
+        init: str | None = None,
+        grow: bool = False,
+        frozen: int = 0,
+        language: str | None = None,
+        **schedule: Any,
     ) -> None:
         """`network` holds `LineReader`'s arguments, and `init` is a weights file to start from instead.
 
-        The confidence is calibrated for use with `language`: a weights file, "shipped", or None.
+        With `grow`, `network` is built all the same, and takes over what `init` knows. The first `frozen` layers stay
+        as they are. The confidence is calibrated for use with `language`: a weights file, "shipped", or None.
         """
-        super().__init__(load_as(LineReader, init) if init else LineReader(**network), **schedule)
+        net = load_as(LineReader, init) if init and not grow else LineReader(**{"hanja": charset.HANJA, **network})
+        if init and grow:
+            inherit(net, load_as(LineReader, init))
+        super().__init__(net, **schedule)
+        self.net.trunk[:frozen].requires_grad_(False)
+        self.frozen = frozen
         self.language = str(paths.CHECKPOINTS / "language.safetensors") if language == "shipped" else language
         self.readings: list[tuple[int, str, str, Tensor]] = []
+        self._features = self.faster(self.net.features)
 
-    def _loss(self, heads: Tensor, texts: Sequence[str]) -> Tensor:
-        targets = self.net.alphabet.encode(texts).to(heads.device)
-        return self.net.alphabet.ctc(heads, targets).sum() / max(1, sum(map(len, texts)))
+    def _loss(self, steps: Steps, texts: Sequence[str]) -> Tensor:
+        # An older reader, fine-tuned, has fewer characters than the renders: it learns nothing from such lines.
+        known = [all(char in self.net.alphabet.numbers for char in text) for text in texts]
+        texts = [text * knows for text, knows in zip(texts, known, strict=True)]
+        losses = self.net.alphabet.ctc(steps, self.net.alphabet.encode(texts).to(steps.heads.device))
+        return (losses * losses.new_tensor(known)).sum() / max(1, sum(map(len, texts)))
 
     def training_step(self, batch: dict[str, Any], index: int) -> Tensor:
-        loss = self._loss(self.net(batch["crops"], batch["widths"]), batch["texts"])
+        self.net.trunk[: self.frozen].eval()
+        loss = self._loss(self.net.steps(*self._features(batch["crops"], batch["widths"])), batch["texts"])
         self.log("train/loss", loss, prog_bar=True)
         return loss
 
     def read(self, batch: dict[str, Any]) -> Tensor:
         """Note the best-path readings of a batch for `figures`, and return its loss."""
-        heads = self.net(batch["crops"], batch["widths"])
-        for crop, truth, read in zip(batch["crops"], batch["texts"], self.net.alphabet.greedy(heads), strict=True):
+        steps = self.net(batch["crops"], batch["widths"])
+        for crop, truth, read in zip(batch["crops"], batch["texts"], self.net.alphabet.greedy(steps), strict=True):
             self.readings.append((Levenshtein.distance(truth, read), truth, read, crop))
-        return self._loss(heads, batch["texts"])
+        return self._loss(steps, batch["texts"])
 
     def figures(self) -> dict[str, float]:
         """Percent of characters and of lines right since the last call: spaces and marks too, no language model."""

@@ -1,0 +1,37 @@
+"""Start a deeper reader, or one with more characters, from what an earlier one knows."""
+
+import torch
+
+from jamak import charset
+from jamak.errors import UsageError
+from jamak.models.reader import LineReader
+
+_UNKNOWN_BIAS = -4.0  # a new character starts out unlikely, so that the known ones read as before
+
+
+@torch.no_grad()
+def inherit(net: LineReader, parent: LineReader) -> None:
+    """Copy the trunk, and the heads' rows of the characters that both have. New layers start as the identity."""
+    for key in ("channels", "hierarchy", "strokes"):
+        if net.config[key] != parent.config[key]:
+            raise UsageError(f"model.grow needs model.network.{key}={parent.config[key]}, as in model.init")
+    for layer in net.extra:
+        layer.get_parameter("norm.weight").zero_()
+    same_hanja = all(net.config[key] == parent.config[key] for key in ("hanja", "hanja_width"))
+    kept = ("trunk", "extra", *("hanja", "head_hanja") * same_hanja)
+    net.load_state_dict({k: v for k, v in parent.state_dict().items() if k.startswith(kept)}, strict=False)
+
+    new, old = net.alphabet, parent.alphabet
+    rows = {
+        new.numbers[c]: [old.numbers[c]] for c in old.symbols[: old.plain] if new.numbers.get(c, new.plain) < new.plain
+    }
+    rows |= {new.plain + kind: [old.plain + kind] for kind in range(new.kinds)}
+    rows |= {new.first_head + row: [old.first_head + row] for row in range(new.outputs - new.first_head)}
+    hanja = [old.first_head - 1] if parent.config["hanja"] else []
+    hanja = hanja or [number for number in range(old.plain) if charset.is_hanja(old.symbols[number])]
+    if net.config["hanja"] and hanja:
+        rows[new.first_head - 1] = hanja
+    net.head.weight.zero_()
+    net.head.bias.fill_(_UNKNOWN_BIAS)
+    for row, sources in rows.items():
+        net.head.weight[row], net.head.bias[row] = parent.head.weight[sources].mean(0), parent.head.bias[sources].mean()
