@@ -101,8 +101,12 @@ def on_device_of(model, tensor):
 def test_the_models_take_their_device_from_their_input():
     reader = LineReader(channels=(4, 4, 4, 4, 8), strokes=True, hanja="國會").eval()
     detector = LineDetector((8, 8, 8, 8)).eval()
+
+    def reader_top(crops, widths):
+        return reader.alphabet.top(on_device_of(reader, crops)(crops, widths), 2)
+
     crops, widths = stack_crops([torch.zeros(3, 32, 40, dtype=torch.uint8)], 64)
-    assert_runs_on_cuda(lambda x, w: on_device_of(reader, x)(x, w), crops, widths)
+    assert_runs_on_cuda(reader_top, crops, widths)
     assert_runs_on_cuda(lambda x: on_device_of(detector, x)(x), crops)
 
 

@@ -13,8 +13,8 @@ from torch import nn
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
 from jamak import weights
+from jamak.devices import fastest_dtype
 from jamak.errors import InputError, UsageError
-from jamak.models.layers import fastest_dtype
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.fonts import Face, builtin_faces, manifest_faces, user_faces
 from jamak.synth.lettering import Typesetter
