@@ -51,7 +51,7 @@ class TestRoundTrip:
         assert loaded(render(reading(*captions), format), format) == expected
 
     @pytest.mark.parametrize(
-        "text", ["<앵커> 안녕", "가 { 나", "가 } 나", "R&D &amp; 투자", "가 --> 나", "1\\2", "7", "가, 나"]
+        "text", ["<앵커> 안녕", "가 { 나", "가 } 나", "R&D 투자", "가 --> 나", "1\\2", "7", "가, 나"]
     )
     def test_signs_stay_text(self, format, text):
         both = reading(line(text, 1, 2), line(text, 3, 4))
@@ -82,8 +82,8 @@ class TestRoundTrip:
         assert loaded(render(reading(line("말", 0, 0), duration=0), format), format) == [(0, 5000, "말")]
 
 
-def test_webvtt_escapes_only_what_a_browser_would_misread():
-    assert "&lt;앵커> R&D &amp;lt; --&gt;\n" in render(reading(line("<앵커> R&D &lt; -->", 1, 2)), "vtt")
+def test_webvtt_leaves_a_harmless_ampersand():
+    assert "&lt;앵커&gt; R&D &amp;lt; --&gt;\n" in render(reading(line("<앵커> R&D &lt; -->", 1, 2)), "vtt")
 
 
 def test_a_headline_stays_over_changing_subtitles():

@@ -14,7 +14,9 @@ from jamak.formats.cues import Cue, Place
 JOINER = "\u2060"
 
 _ASS_ESCAPE = re.compile(r"\\(?=[Nnh{}])")
-_TAG = re.compile(r"<(?= */? *[A-Za-z])")
+# What HTML takes for the start of a tag, and what FFmpeg does: it also drops <2024 대선>, </> and <>.
+_TAG = re.compile(r"<(?= */? *[A-Za-z]|(?:[0-9_/][^<>]*)?>)")
+_SAMI_TAG = re.compile(rf"{_TAG.pattern}|<(?=[/!?])")
 _TIMESTAMP = re.compile(r"(?<=\d):(?=\d+[.,]\d)")
 _REFERENCE = re.compile(r"&#?\w+;?")
 
@@ -76,7 +78,7 @@ def _numbered(cues: Sequence[Cue], texts: Sequence[str], point: str, settings: C
 
 
 def srt(cues: Sequence[Cue]) -> str:
-    return _numbered(cues, [_TAG.sub(f"<{JOINER}", _plain(cue)) for cue in cues], ",", _srt_place)
+    return _numbered(cues, [_TAG.sub(f"<{JOINER}", _unreferenced(_plain(cue))) for cue in cues], ",", _srt_place)
 
 
 def _srt_place(place: Place) -> str:
@@ -94,9 +96,9 @@ def _vtt_place(place: Place) -> str:
 
 
 def _vtt_escaped(text: str) -> str:
-    """Escape only what a browser would misread, because many other programs show the escapes as they are."""
+    """Leave a harmless & alone, because many programs show the escapes as they are. FFmpeg 5 drops a bare >."""
     text = _REFERENCE.sub(lambda m: m[0] if html.unescape(m[0]) == m[0] else "&amp;" + m[0][1:], text)
-    return text.replace("<", "&lt;").replace("-->", "--&gt;")
+    return text.replace("<", "&lt;").replace(">", "&gt;")
 
 
 def ass(cues: Sequence[Cue]) -> str:
@@ -120,7 +122,23 @@ def _ass_place(place: Place) -> str:
 def smi(cues: Sequence[Cue]) -> str:
     syncs = {}  # a cue lasts until the next sync, so each gets a blank one unless another cue takes its place
     for cue in cues:
-        syncs[cue.start] = html.escape(_plain(cue), quote=False).replace("\n", "<br>")
+        syncs[cue.start] = _sami_text(_plain(cue))
         syncs[cue.end] = "&nbsp;"
     body = "".join(f"<SYNC Start={start}><P Class=KRCC>{text}\n" for start, text in syncs.items())
     return f"{_SAMI_HEAD}{body}</BODY>\n</SAMI>\n"
+
+
+def _sami_text(text: str) -> str:
+    """HTML's escapes will not do, since FFmpeg shows them as they are."""
+    text = _SAMI_TAG.sub(f"<{JOINER}", _unreferenced(text)).replace("\n", "<br>")
+    return f"{text}</P>" if text.rfind("<") > text.rfind(">") else text  # or the next SYNC would close it
+
+
+def _unreferenced(text: str) -> str:
+    """Break up what some players would take for a character's name, in upper case too."""
+
+    def broken(match: re.Match[str]) -> str:
+        is_name = any(html.unescape(spelling) != spelling for spelling in (match[0], match[0].lower()))
+        return f"&{JOINER}{match[0][1:]}" if is_name else match[0]
+
+    return _REFERENCE.sub(broken, text)
