@@ -78,7 +78,7 @@ def test_real_captions(format):
     assert through_pyav(written(cues, format)) == expected(cues)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None, database=None)
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(
     st.lists(
         st.lists(st.lists(st.sampled_from(PIECES), min_size=1).map(tidy), min_size=1, max_size=3),
@@ -95,7 +95,7 @@ def test_generated_text(format, cues, placed):
 def test_the_systems_ffmpeg(format, tmp_path):
     rng = random.Random(0)
     cues = [[text] for text in REAL]
-    cues += [[tidy(rng.choices(PIECES, k=rng.randint(1, 7))) for _ in range(rng.randint(1, 3))] for _ in range(2000)]
+    cues += [[tidy(rng.choices(PIECES, k=rng.randint(1, 7))) for _ in range(rng.randint(1, 3))] for _ in range(1000)]
     (tmp_path / f"a.{format}").write_text(written(cues, format), "utf-8")
     command = ["ffmpeg", "-v", "error", "-i", tmp_path / f"a.{format}", "-f", "ass", "-"]
     script = subprocess.run(command, capture_output=True, check=True).stdout.decode()

@@ -57,7 +57,7 @@ def eval(
     if len(failures) < len(planned):
         rows = scoring.figures_by_kind(outcomes)
         sys.stdout.write(formats.json_line(rows) if format == "json" else _table(report.table_rows(rows)))
-        formats.write_whole(output, report.page(outcomes, _settings(paths, options), failures))
+        formats.write_sparing(output, report.page(outcomes, _settings(paths, options), failures))
         say(f"Errors: {sum(outcome.fault is not None for outcome in outcomes)}. See {output}")
     if failures:
         raise typer.Exit(EXIT_FAILED)

@@ -45,7 +45,7 @@ class Outputs:
         """Take the text of the input at a place in `sources`. A failure never replaces an earlier run's result."""
         if self._files:
             if not (failed and self._files[number].exists()):
-                formats.write_whole(self._files[number], text)
+                formats.write_sparing(self._files[number], text)
             return
         if self._begun and self.format == "csv":
             text = text.partition("\n")[2]  # one header will do
@@ -58,7 +58,7 @@ class Outputs:
 
     def finish(self) -> None:
         if self._file and (self._any_read or (self._begun and not self._file.is_file())):
-            formats.write_whole(self._file, "".join(self._held))
+            formats.write_sparing(self._file, "".join(self._held))
 
 
 def _means_folder(output: str) -> bool:

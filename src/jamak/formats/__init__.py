@@ -7,6 +7,7 @@ from jamak.formats import subtitles, tables
 from jamak.formats.cues import cues_of
 from jamak.formats.files import output_names, write_whole
 from jamak.formats.selection import Selection
+from jamak.formats.sparing import write_sparing
 from jamak.formats.tables import csv_cell, json_line
 from jamak.results import Reading
 
@@ -18,6 +19,7 @@ __all__ = [
     "json_line",
     "output_names",
     "render",
+    "write_sparing",
     "write_whole",
 ]
 

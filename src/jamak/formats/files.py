@@ -13,13 +13,15 @@ from jamak.errors import InputError, cause_of
 _STEM_BYTES = 230  # most file systems allow 255, and a number and a suffix follow
 
 
-def write_whole(path: str | os.PathLike[str], text: str) -> None:
-    """Write UTF-8 through a temporary file, making the folder if need be. Raises InputError.
-
-    A .csv file gets a byte-order mark, without which Excel garbles Hangul.
-    """
+def encoded(path: str | os.PathLike[str], text: str) -> bytes:
+    """UTF-8. A .csv file gets a byte-order mark, without which Excel garbles Hangul."""
     mark = "\ufeff" if Path(path).suffix.lower() == ".csv" and not text.startswith("\ufeff") else ""
-    content = (mark + text).encode("utf-8", "backslashreplace")
+    return (mark + text).encode("utf-8", "backslashreplace")
+
+
+def write_whole(path: str | os.PathLike[str], text: str) -> None:
+    """Write UTF-8 through a temporary file, making the folder if need be. Raises InputError."""
+    content = encoded(path, text)
     target = Path(os.path.realpath(path))  # write through a link, not over it
     partial = target.parent / f".jamak-{os.urandom(6).hex()}.part"
     try:
@@ -53,9 +55,7 @@ def output_names(sources: Sequence[str | os.PathLike[str]], format: str) -> list
         counts = Counter(map(_key, stems))
         stems = [spell(path) if counts[_key(stem)] > 1 else stem for path, stem in zip(paths, stems, strict=True)]
     names, taken = [], set()
-    for stem in stems:
-        while len(os.fsencode(stem)) > _STEM_BYTES:
-            stem = stem[:-1]
+    for stem in map(shortened, stems):
         name, number = stem, 1
         while _key(name) in taken:
             number += 1
@@ -63,6 +63,12 @@ def output_names(sources: Sequence[str | os.PathLike[str]], format: str) -> list
         taken.add(_key(name))
         names.append(f"{name}.{format}")
     return names
+
+
+def shortened(stem: str) -> str:
+    while len(os.fsencode(stem)) > _STEM_BYTES:
+        stem = stem[:-1]
+    return stem
 
 
 def _key(name: str) -> str:
