@@ -15,7 +15,8 @@ BOX = (20, 50, 120, 80)
 
 
 @pytest.fixture(autouse=True)
-def pipeline(tmp_path, monkeypatch):
+def pipeline(tmp_path, tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("JAMAK_DATA", str(tmp_path_factory.mktemp("data")))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(ReadOptions, "weights_id", lambda _: "0")
     Image.new("RGB", (192, 96)).save("a.png")

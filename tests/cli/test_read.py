@@ -13,6 +13,7 @@ from support.numbered import numbered_clip
 
 from jamak import Caption
 from jamak.cli.progress import status
+from jamak.cli.words import words_in
 from jamak.options import ReadOptions
 
 CAPTIONS = [
@@ -23,7 +24,8 @@ SRT = "1\n00:00:00,400 --> 00:00:01,600\n첫눈\n\n"
 
 
 @pytest.fixture(autouse=True)
-def pipeline(tmp_path, monkeypatch):
+def pipeline(tmp_path, tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("JAMAK_DATA", str(tmp_path_factory.mktemp("data")))
     monkeypatch.chdir(tmp_path)
     numbered_clip(tmp_path / "a.mp4", 5)
     return CannedPipeline(monkeypatch, CAPTIONS)
@@ -95,6 +97,38 @@ def test_inputs_of_one_name_each_get_a_file():
         shutil.copy("a.mp4", day)
     assert jamak("read", "mon/a.mp4", "tue/a.mp4", "-o", "subs").exit_code == 0
     assert sorted(os.listdir("subs")) == ["mon-a.srt", "tue-a.srt"]
+
+
+@pytest.mark.parametrize("output", [".", "a.smi"])
+def test_the_broadcasters_own_subtitles_survive(output):
+    Path("a.smi").write_bytes(theirs := "<SAMI>방송사".encode("cp949"))
+    runs = [jamak("read", "a.mp4", "--format", "smi", "-o", output, "--kinds", kind) for kind in ("logo", "subtitle")]
+    assert ["kept as a.original.smi" in run.stderr for run in runs] == [True, False]
+    assert (sorted(os.listdir()), Path("a.original.smi").read_bytes()) == (["a.mp4", "a.original.smi", "a.smi"], theirs)
+    assert "첫눈" in Path("a.smi").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "홍길동, 다도해,산골 도서관",
+        "# 이름\n- 홍길동\n• 다도해\n*산골 도서관",
+        "1. 홍길동\n2)다도해\n③ 산골 도서관\n----",
+        "1 홍길동\n2 다도해\n3 산골 도서관",
+        "홍길동 12\n다도해 7\n산골 도서관 3",
+        'sep=;\n1;"홍길동";0,5\n2;"다도해";\n3;"산골 도서관";2024-03-01',
+        "홍길동\t12\n다도해\t산골 도서관",
+        "홍길동,120\n다도해 (산골 도서관)",
+        "| 홍길동 | 다도해 |\n|---|---|\n가. 산골 도서관 - 3",
+    ],
+)
+def test_word_lists_as_people_type_them(text):
+    assert words_in(text) == ("홍길동", "다도해", "산골 도서관")
+
+
+def test_a_words_own_marks_and_numbers_stay():
+    words = ("3.1운동", "5·18", "63 빌딩", "2,400억", "(주)한빛", "K-POP", "코로나 19", "#첫눈", "S&P/500")
+    assert words_in("\n".join(words)) == words
 
 
 def test_csv_has_one_header():

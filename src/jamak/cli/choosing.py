@@ -10,6 +10,7 @@ import typer
 
 from jamak import textfile
 from jamak.cli.common import say, say_warning
+from jamak.cli.words import LIST_LIMIT
 from jamak.errors import InputError, UsageError
 from jamak.results import DEFAULT_KINDS, KINDS, ROLES, Reading
 
@@ -115,7 +116,7 @@ def _parse_list(text: str, flag: str, allowed: Sequence[str]) -> tuple[str, ...]
 
 def _read_marks(path: Path) -> list[str]:
     try:
-        marks = textfile.read_lines(path)
+        marks = textfile.read_lines(path, LIST_LIMIT)
     except InputError as error:
         raise UsageError(f"--drop {error}") from error
     if not marks:

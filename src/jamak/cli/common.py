@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jamak import textfile
+from jamak.cli.words import LIST_LIMIT, words_in
 from jamak.errors import InputError, JamakError, JamakWarning, UsageError
 from jamak.options import DECODERS, PIPELINES, ReadOptions, Region
 
@@ -95,12 +96,10 @@ def parse_region(text: str) -> Region:
 
 
 def read_words(path: Path) -> tuple[str, ...]:
-    """One name or term a line. Of a sheet saved with tabs, each cell."""
     try:
-        cells = re.split(r"[\n\t]", textfile.read_text(path))
+        words = words_in(textfile.read_text(path, LIST_LIMIT))
     except InputError as error:
         raise UsageError(f"--words {error}") from error
-    words = tuple(dict.fromkeys(" ".join(cell.split()) for cell in cells if cell.strip()))
     if not words:
         say_warning(f"--words {path}: the file holds no words")
     return words

@@ -1,113 +1,128 @@
-"""Read reference subtitles: SRT, SAMI, WebVTT and ASS, in any usual encoding."""
+"""Read reference subtitles: SRT, SAMI, WebVTT and ASS, as people really have them.
 
-import html
+pysubs2 cannot read these for us: it takes a mistyped timing for text and <PD수첩> for a tag, stops at the first bad
+cue, and names no line.
+"""
+
 import re
-import unicodedata
-from collections import defaultdict
-from html.parser import HTMLParser
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-import pysubs2
-
-from jamak import hangul, textfile
-from jamak.errors import InputError
-from jamak.formats.cues import STILL_MS, Cue
-from jamak.formats.subtitles import JOINER
+from jamak import textfile
+from jamak.errors import InputError, JamakWarning
+from jamak.evaluation import markup, sami
+from jamak.formats.cues import Cue
 
 SUFFIXES = (".srt", ".smi", ".sami", ".vtt", ".ass", ".ssa")
+LIMIT = 64 * textfile.MEGABYTE  # a day of subtitles is under 5, but an ASS file may hold its fonts
 
-_TIMING = re.compile(r"\s*\d+:\d+[\d:.,\s]*-+ ?>")
-_WHOLE_TIMING = re.compile(r"(\d+:\d\d:\d\d[.,]\d+\D+){2}")
+Unusable = Callable[[int, str], None]  # takes a cue's line and its fault
+
+_MOST_NAMED = 20  # cues that are left out get a warning each; the rest are counted
+_TIMING_LENGTH = 200  # characters of a line that are looked at
+
+_STAMP = r"-?\d{1,9}(?: ?: ?-?\d{1,9}){1,3}(?: ?[.,] ?-?\d{1,9})?"
+_ARROW = r"(?:[-–—=]+ ?(?:>|&gt;)|→)"
+_TIMING = re.compile(rf"(?:\d+\s+)?({_STAMP})\s*{_ARROW}\s*({_STAMP})(?:\s|$)", re.ASCII)
+_FINE_STAMP = re.compile(r"(?:\d+\s+)?-?\d+ ?: ?\d+[:.,]\d.*(?:>|→|&gt;|\d:\d+[:.,]\d)")  # not a time of day in a cue
+_LIKE_A_TIMING = re.compile(rf"\d:.*{_ARROW}|--> ?-?\d|^\d+:\d+:\d")
+_ASS_FIELDS = ("layer", "start", "end", "style", "name", "marginl", "marginr", "marginv", "effect", "text")
 
 
 def load_cues(path: Path) -> list[Cue]:
-    """The cues in order of time, without markup. The content tells the format, since suffixes often lie."""
-    text = textfile.read_text(path)
-    try:
-        if re.search(r"<sync\s", text, re.IGNORECASE):
-            timed = _sami(text)
-        elif text.lstrip().startswith("WEBVTT"):
-            timed = [(start, end, html.unescape(words)) for start, end, words in _events(_vtt_cues(text), "vtt")]
-        elif "[events]" in text.lower():
-            timed = _events(text, None)
-        else:
-            _check_timings(text)
-            timed = _events(text, "srt")
-    except (pysubs2.Pysubs2Error, ValueError, IndexError) as error:
-        raise InputError(path, f"cannot be read as subtitles: {error}") from error
-    cues = [Cue(start, end, lines) for start, end, words in timed if end > start and (lines := _lines(words))]
+    """The cues in order of time, without markup. Those that cannot be used are left out, each with a warning."""
+    faults: list[str] = []
+    cues = _cues(textfile.read_text(path, LIMIT), lambda line, fault: faults.append(f"line {line}: {fault}"))
     if not cues:
-        raise InputError(path, "no cues found; it should be SRT, SAMI, WebVTT or ASS")
+        cause = f"no cue can be used; {faults[0]}" if faults else "no cues found; it should be SRT, SAMI, WebVTT or ASS"
+        raise InputError(path, cause)
+    notes = [f"left out the cue at {fault}" for fault in faults[:_MOST_NAMED]]
+    notes += [f"left out {len(faults) - _MOST_NAMED:,} more cues"] * (len(faults) > _MOST_NAMED)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", JamakWarning, stacklevel=2)
     return sorted(cues, key=lambda cue: (cue.start, cue.end))
 
 
-def _lines(words: str) -> tuple[str, ...]:
-    words = unicodedata.normalize("NFC", re.sub(f"[{JOINER}\ufeff\u200b\x1a]", "", words))
-    return tuple(" ".join(line.split()) for line in words.split("\n") if line.strip())
+def _cues(text: str, unusable: Unusable) -> list[Cue]:
+    """The content tells the format, since suffixes often lie."""
+    rows = [row.strip() for row in text.split("\n")]
+    if text.lstrip().startswith("WEBVTT"):
+        timed = _numbered(rows, is_vtt=True)
+    elif any(row.lower() == "[events]" for row in rows) and any(row.lower().startswith("dialogue:") for row in rows):
+        timed = _ass(rows)
+    elif sami.SYNC.search(text):
+        return sami.cues(text, unusable)
+    else:
+        timed = _numbered(rows, is_vtt=False)
+    cues = []
+    for number, stamps, lines in timed:
+        start, end = map(_milliseconds, stamps)
+        if start is None or end is None:
+            fault = "its time is negative" if "-" in "".join(stamps) else "its time should be like 00:01:02,300"
+            unusable(number, f"{fault}: {rows[number - 1][:60]!r}")
+        elif lines and end <= start:
+            unusable(number, f"it does not end after it starts: {rows[number - 1][:60]!r}")
+        elif lines:
+            cues.append(Cue(start, end, lines))
+    return cues
 
 
-def _events(text: str, format: str | None) -> list[tuple[int, int, str]]:
-    return [(e.start, e.end, e.plaintext) for e in pysubs2.SSAFile.from_string(text, format) if e.is_text]
+# A cue's line number, its start and end as they are typed, and its lines.
+_Timed = tuple[int, tuple[str, str], tuple[str, ...]]
 
 
-def _check_timings(text: str) -> None:
-    """pysubs2 would take a mistyped timing for more text of the cue before."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if _TIMING.match(line) and not _WHOLE_TIMING.search(line + " "):
-            raise ValueError(f"line {number}, {line.strip()!r}, should be like 00:01:02,300 --> 00:01:04,000")
+def _numbered(rows: Sequence[str], *, is_vtt: bool) -> Iterator[_Timed]:
+    """SRT and WebVTT."""
+    starts = [at for at, row in enumerate(rows) if _is_timing(row[:_TIMING_LENGTH], rows[max(at - 2, 0) : at])]
+    for at, stop in zip(starts, [*starts[1:], len(rows)], strict=False):
+        body = list(rows[at + 1 : stop])
+        ends_at_gap = is_vtt and "" in body  # what follows is notes, styles, and the next cue's name
+        body = body[: body.index("")] if ends_at_gap else _without_counter(body, is_last=stop == len(rows))
+        timing = _TIMING.match(rows[at][:_TIMING_LENGTH])
+        lines = (markup.vtt_lines if is_vtt else markup.srt_lines)("\n".join(body))
+        yield at + 1, (timing[1], timing[2]) if timing else ("", ""), lines
 
 
-def _vtt_cues(text: str) -> str:
-    """Leave out notes and the names of cues, which pysubs2 would add to the cue before."""
-    return "\n\n".join(re.findall(r"^.*-->.*(?:\n.*\S.*)*", text, re.MULTILINE))
+def _is_timing(row: str, before: Sequence[str]) -> bool:
+    """Whether it was meant as one, well formed or not. Less will do where a cue is due: after a gap and a number."""
+    if ":" not in row and ">" not in row:
+        return False
+    is_due = not before or not before[-1] or (before[-1].isdigit() and (len(before) == 1 or not before[0]))
+    return bool(_FINE_STAMP.match(row) or (is_due and _LIKE_A_TIMING.search(row)))
 
 
-def _sami(text: str) -> list[tuple[int, int, str]]:
-    """The Korean track. pysubs2 would mix the languages, and guess each end from the length of the text."""
-    parser = _SamiParser()
-    parser.feed(text)
-    parser.close()
-    tracks = parser.tracks
-    unnamed = tracks.pop("", {})
-    korean = max(tracks.values(), key=lambda t: sum(map(hangul.is_syllable, "".join(t.values()))), default={})
-    syncs = sorted({**unnamed, **korean}.items())
-    ends = [start for start, _ in syncs[1:]] + [start + STILL_MS for start, _ in syncs[-1:]]
-    return [(start, end, words) for (start, words), end in zip(syncs, ends, strict=True)]
+def _without_counter(body: list[str], *, is_last: bool) -> list[str]:
+    """The next cue's number stands right before its timing, or else apart from this cue's text."""
+    filled = [at for at, row in enumerate(body) if row]
+    if filled and body[last := filled[-1]].isdigit():
+        is_apart = len(filled) > 1 and not body[last - 1]
+        if is_apart or (last == len(body) - 1 and not is_last):
+            return body[:last]
+    return body
 
 
-class _SamiParser(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.tracks: defaultdict[str, dict[int, str]] = defaultdict(dict)  # by class, then by start
-        self._start: int | None = None
-        self._language = ""
-        self._in_ruby = False
+def _ass(rows: Sequence[str]) -> Iterator[_Timed]:
+    fields: Sequence[str] = _ASS_FIELDS
+    for number, row in enumerate(rows, 1):
+        key, _, rest = row.partition(":")
+        if key.lower() == "format" and "text" in (names := [name.strip() for name in rest.lower().split(",")]):
+            fields = names
+        elif key.lower() == "dialogue":
+            event = dict(zip(fields, rest.split(",", len(fields) - 1), strict=False))
+            stamps = (event.get("start", "").strip(), event.get("end", "").strip()) if "text" in event else ("", "")
+            yield number, stamps, markup.ass_lines(event.get("text", ""))
 
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        fields = dict(attrs)
-        if tag == "sync":
-            if not (digits := re.match(r"\s*-?\d+", fields.get("start") or "")):
-                raise ValueError(f"the SYNC on line {self.getpos()[0]} has no Start in milliseconds")
-            self._start, self._language, self._in_ruby = int(digits[0]), "", False
-        elif tag == "p":
-            self._language = (fields.get("class") or "").lower()
-            self._add("\n")
-        elif tag == "br":
-            self._add("\n")
-        elif tag in ("rt", "rp"):
-            self._in_ruby = True
 
-    def handle_endtag(self, tag: str) -> None:
-        if tag in ("body", "sami"):
-            self._start = None
-        elif tag in ("rt", "rp", "ruby"):
-            self._in_ruby = False
-
-    def handle_data(self, data: str) -> None:
-        if not self._in_ruby and (self._language or data.strip(" \n\t")):
-            self._add(data.replace("\n", " "))
-
-    def _add(self, text: str) -> None:
-        if self._start is not None:
-            track = self.tracks[self._language]
-            track[self._start] = track.get(self._start, "") + text
+def _milliseconds(stamp: str) -> int | None:
+    """Of 1:02:03,400, 02:03.4, 1:02:03:400, 02:03:400 or 1:02:03. None if it is negative, or no time."""
+    if "-" in stamp or not re.fullmatch(_STAMP, stamp, re.ASCII):
+        return None
+    whole, _, fraction = stamp.replace(" ", "").replace(",", ".").partition(".")
+    parts = whole.split(":")
+    if not fraction and (len(parts) == 4 or (len(parts) == 3 and len(parts[2]) == 3)):
+        fraction = parts.pop()
+    if len(parts) > 3 or any(int(part) > 60 for part in parts[1:]):  # writers that round up do give 60
+        return None
+    seconds = sum(int(part) * 60**place for place, part in enumerate(reversed(parts)))
+    return seconds * 1000 + round(float(f"0.{fraction or 0}") * 1000)
