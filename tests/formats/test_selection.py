@@ -107,5 +107,9 @@ def test_each_block_is_a_cue_at_its_place(format, first, second):
     assert format != "ass" or "PlayResX: 640\nPlayResY: 360" in written
 
 
+def test_a_vertical_line_is_placed_at_the_size_of_its_letters():
+    assert r"\fs39\q2}세로 글" in render(reading(line("세로 글", box=(10, 10, 40, 200))), "ass", placed=True)
+
+
 def test_sami_cannot_be_placed_and_loses_nothing():
     assert render(reading(*STRAP), "smi", placed=True) == render(reading(*STRAP), "smi")

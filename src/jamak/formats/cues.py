@@ -71,7 +71,13 @@ def _place(rows: Sequence[Sequence[Caption]], picture: tuple[int, int]) -> Place
     flush_left = max(lefts) - min(lefts) < max(middles) - min(middles)
     x = min(lefts) if flush_left else (min(lefts) + max(rights)) / 2
     top, bottom = min(box[1] for box in boxes), max(box[3] for box in boxes)
-    return Place(picture, x, top, bottom, median(box[3] - box[1] for box in boxes), flush_left)
+    return Place(picture, x, top, bottom, median(_letter_height(line) for row in rows for line in row), flush_left)
+
+
+def _letter_height(caption: Caption) -> int:
+    """A vertical line is written across, so its letters are as high as it is wide."""
+    left, top, right, bottom = caption.box
+    return min(bottom - top, right - left) if len(caption.text) > 1 else bottom - top
 
 
 def _stretches(captions: Sequence[Caption], least: int) -> list[tuple[int, int, list[Caption]]]:

@@ -36,17 +36,17 @@ class Skimmer:
         group: list[Packet] = []
         for packet in packets:
             time = shown_at(packet)
-            if math.isfinite(time) and not packet.is_discard:
-                self.end = max(self.end, time + (packet.duration or self._period))
             if packet.is_keyframe:
                 yield from self._group(group, time)
-                group = [packet]
+                group, self.end = [packet], -math.inf  # so that one damaged timestamp cannot move the end
             else:
                 group.append(packet)
                 is_long = self._gap < time - shown_at(group[0]) < math.inf or len(group) > LIMITS.group
                 if is_long or not group[0].is_keyframe:
                     yield from self._whole(group)
                     group = []
+            if math.isfinite(time) and not packet.is_discard:
+                self.end = max(self.end, time + (packet.duration or self._period))
         self._least_gap = 0  # nothing follows to stand in for the last picture
         yield from self._group(group, self.end)
         yield from self._decode(None)
