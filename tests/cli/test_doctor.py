@@ -15,7 +15,7 @@ from jamak.evaluation.checkup import Part
 RIGHT = Reading("", 9, 9, 5, (), tuple(Caption(text, 1, 2, (0, 0, 9, 9), 1) for text in checkup.SAMPLE_LINES))
 
 
-def jamak(_, *flags):
+def run_doctor(*flags):
     app = typer.Typer()
     app.command()(reporting(doctor))
     return CliRunner().invoke(app, list(flags), catch_exceptions=False)
@@ -48,7 +48,7 @@ def test_the_sample_is_really_read_and_an_unusable_gpu_is_explained(monkeypatch)
     monkeypatch.setattr(checkup, "_version", lambda package: None)
     monkeypatch.setattr("jamak.video.hardware.hwdevices_available", list)
     checkup.hardware.engine.cache_clear()
-    result = jamak("doctor", "--format", "json")
+    result = run_doctor("--format", "json")
     found = json.loads(result.stdout)
     (run,) = found["runs"]
     assert (result.exit_code, run["device"], run["fault"], found["flags"]) == (0, "cpu", None, [])
@@ -69,7 +69,7 @@ def test_the_sample_is_really_read_and_an_unusable_gpu_is_explained(monkeypatch)
 )
 def test_the_best_flags_are_those_of_the_fastest_run_that_is_right(machine, results, flags):
     machine.update(results)
-    result = jamak("doctor")
+    result = run_doctor()
     assert (result.exit_code, f"Best flags here: {flags}" in result.stdout) == (0, True)
     assert "No GPU run" in result.stdout
 
@@ -87,12 +87,12 @@ def test_the_best_flags_are_those_of_the_fastest_run_that_is_right(machine, resu
 )
 def test_a_gpu_is_checked_against_the_cpu(machine, outcome, words):
     machine["cuda:0", "pyav"] = outcome
-    (row,) = [row for row in jamak("doctor").stdout.splitlines() if row.split()[:2] == ["cuda:0", "pyav"]]
+    (row,) = [row for row in run_doctor().stdout.splitlines() if row.split()[:2] == ["cuda:0", "pyav"]]
     assert words in row
 
 
 def test_it_fails_only_where_nothing_reads(machine):
     lost = InputError("reader.safetensors", "no such file")
     machine.update({(device, decoder): lost for device in ("cpu", "cuda:0") for decoder in ("pyav", "hardware")})
-    result = jamak("doctor")
+    result = run_doctor()
     assert (result.exit_code, result.stdout.count("failed: reader.safetensors: no such file")) == (1, 4)
