@@ -1,7 +1,7 @@
 """The order in which lines are read: block by block, down each column, and along each row."""
 
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from jamak.results import Box, Caption
 
@@ -45,16 +45,19 @@ def _in_order(blocks: list[_Block]) -> list[_Block]:
         elif blocks:
             top = min(blocks, key=lambda block: block[0][1])
             row = [block for block in blocks if block is top or _level(top[0], block[0])]
-            ordered += row
+            # Without a gutter between them, level blocks took turns at one place: they have rolled there.
+            apart = all(one[0][2] <= other[0][0] for one, other in pairwise(row))
+            ordered += row if apart else sorted(row, key=lambda block: block[1][0].start)
             waiting.append([block for block in blocks if not any(block is taken for taken in row)])
     return ordered
 
 
 def _gutter(boxes: list[Box]) -> int:
-    """How many of `boxes`, which are sorted by their left sides, stand left of a gutter. 0 if there is none."""
+    """How many of `boxes`, which are sorted by their left sides, stand left of a gutter between level tops. Else 0."""
     for at in range(1, len(boxes)):
         left, right = _around(boxes[:at]), _around(boxes[at:])
-        if left[2] <= right[0] and _level(left, right):
+        first, second = (min(side, key=lambda box: box[1]) for side in (boxes[:at], boxes[at:]))
+        if left[2] <= right[0] and max(first[1], second[1]) < min(first[3], second[3]):
             return at
     return 0
 

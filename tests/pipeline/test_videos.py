@@ -2,14 +2,17 @@
 
 import threading
 
+import numpy as np
 import pytest
-from support.clips import Burn, make_clip
+from support.clips import Burn, make_clip, paint, write_video
 
 import jamak
+from jamak.formats import render
 from jamak.options import ReadOptions
 from jamak.picture.film import Film
 from jamak.pipeline import Pipeline
-from jamak.pipeline.video import Pace
+from jamak.pipeline.pace import Pace, pace_for
+from jamak.pipeline.ration import RationSettings
 from jamak.video import open_video
 
 SNOW, RIVER = "첫눈이 내린 아침", "강물이 다시 맑아졌다"
@@ -111,6 +114,65 @@ def test_a_ticker_is_stitched_whole_and_parted_into_items(read):
     assert [captions[0].start, captions[2].start] == pytest.approx([0.2, 4.6], abs=0.5)
 
 
+def test_a_ticker_may_run_to_the_right(read):
+    text = "남부 지방에 밤새 많은 눈이 내려 산간 도로가 막혔습니다"
+    (item,) = read([Burn(text, at=(-0.55, 0.9), size=22, move=(160, 0))], seconds=7, size=(480, 270)).captions
+    assert (item.text, item.kind) == (text, "ticker")
+
+
+def test_rolling_credits_are_each_read_once_and_in_order(read):
+    texts = ["연출 가을바람 모임", "분장 은하수 공방", "녹음 푸른 언덕"]
+    burns = [Burn(text, at=(0.5, 1.1 + 0.22 * row), size=22, move=(0, -75)) for row, text in enumerate(texts)]
+    reading = read(burns, seconds=6.4, size=(480, 270))
+    assert [(c.text, c.kind) for c in reading.captions] == [(text, "graphic") for text in texts]
+    assert "\n".join(texts) in render(reading, "srt")
+
+
+def test_one_caption_dissolves_into_the_next(read):
+    reading = read([Burn(SNOW, 0, 1.6, fade=0.4), Burn(RIVER, 1.2, 2.8, fade=0.4)], seconds=2.8)
+    assert [c.text for c in reading.captions] == [SNOW, RIVER]
+    assert 1.2 <= reading.captions[0].end <= 1.6
+
+
+@pytest.mark.parametrize("texts", [("진짜?", "진짜!"), ("그래서", "그래서 말인데요")])
+def test_captions_that_start_alike_stay_apart(read, texts):
+    burns = [Burn(texts[0], 0.2, 1.0), Burn(texts[1], 1.0, 1.8)]
+    assert cues(read(burns)) == shown(burns)
+
+
+def test_a_line_that_fades_in_over_sharp_edges_starts_with_its_fade(pipeline, tmp_path):
+    def frame(time):
+        bars = paint([], pan=0)
+        bars[:, 250:262] = bars[:, 380:392] = 0
+        lettered = paint([Burn(RIVER, 1.6, 9, fade=0.3)], time, pan=0)
+        return np.where((lettered != paint([], pan=0)).any(2, keepdims=True), lettered, bars)
+
+    (caption,) = pipeline.read(write_video(tmp_path / "a.mp4", (frame(n / 25) for n in range(70)))).captions
+    assert caption.start == pytest.approx(1.7, abs=0.15)
+
+
+def test_a_line_over_changing_pictures_is_read_once(pipeline, tmp_path, monkeypatch):
+    crops, raw = [], pipeline.stages.recogniser.raw
+    monkeypatch.setattr(pipeline.stages.recogniser, "raw", lambda batch: crops.extend(batch) or raw(batch))
+    burns = [Burn("공연 일정은 날씨와 주최 측 사정에 따라 미리 알리지 않고 바뀔 수 있습니다", size=14)]
+    reading = pipeline.read(make_clip(tmp_path / "a.mp4", burns, seconds=4, cuts=[0.6, 1.2, 1.8, 2.4, 3.0]))
+    assert [(c.start, c.end) for c in reading.captions] == [(0, 4)]
+    assert len(crops) <= 3
+
+
+def test_the_subtitle_file_of_a_short_clip_has_no_logo(read):
+    logo = Burn("누리방송", at=(0.88, 0.1), size=18, opacity=0.6)
+    reading = read([logo, Burn(SNOW, 0.4, 1.6, at=(0.5, 0.75)), Burn(RIVER, 0.4, 1.6)], seconds=3)
+    assert [(c.kind, c.block) for c in reading.captions] == [("logo", 0), ("subtitle", 1), ("subtitle", 1)]
+    assert render(reading, "srt").split("\n")[2:] == [SNOW, RIVER, "", ""]
+
+
+def test_more_text_than_can_be_read_gives_a_warning_and_the_longest_lines(read, monkeypatch):
+    monkeypatch.setattr("jamak.pipeline.ration.RationSettings", lambda: RationSettings(rate=0, store=20))
+    with pytest.warns(jamak.JamakWarning, match="a.mp4.*briefest lines were left out"):
+        assert [c.text for c in read([Burn(SNOW, 0, 0.6), Burn(RIVER, 0.6, 2)]).captions] == [RIVER]
+
+
 def test_a_logo_is_persistent(read):
     burns = [Burn("누리방송", at=(0.8, 0.15), size=20), Burn(SNOW, 4, 8, size=20)]
     reading = read(burns, seconds=32, rate=5, size=(320, 180), cuts=[10, 20], pan=3)
@@ -163,10 +225,28 @@ def test_fast_keeps_times_within_a_fifth_of_a_second(clip):
     assert [time for c in captions for time in (c.start, c.end)] == pytest.approx([0.4, 1.6, 1.0, 2.6], abs=0.2)
 
 
+def test_a_skim_times_captions_and_shots_to_the_next_key_frame(tmp_path):
+    burns = [Burn(SNOW, 0.6, 1.6), Burn(RIVER, 1.6, 3.6)]
+    keys = {"x264-params": "keyint=12:min-keyint=12:scenecut=0"}
+    reading = jamak.read(make_clip(tmp_path / "a.mp4", burns, seconds=5, cuts=[2.6], options=keys), skim=True)
+    assert cues(reading) == [(SNOW, 0.96, 1.92), (RIVER, 1.92, 3.84)]
+    assert [shot.end for shot in reading.shots] == [2.88, 5]
+
+
+def test_the_gpus_settings_give_the_same_captions_in_few_shapes(pipeline, clip, monkeypatch):
+    expected, shapes = cues(pipeline.read(clip)), []
+    hook = pipeline.stages.detector.model.register_forward_pre_hook(lambda _, x: shapes.append(x[0].shape[2:]))
+    monkeypatch.setattr(pipeline, "pace", pace_for(pipeline.options, gpu=True))
+    found = [(c.text, c.start, c.end) for c in pipeline.read(clip).captions]
+    hook.remove()
+    assert found == expected
+    assert len(set(shapes)) <= 3
+
+
 def test_explain_saves_each_stage(clip, tmp_path):
     Pipeline(ReadOptions(explain=tmp_path)).read(clip)
     stages = {file.stem.split("-", 1)[1] for file in (tmp_path / "a.mp4").iterdir()}
-    assert stages == {"centre-bands", "detected", "closer", "fused", "line"}
+    assert stages == {"centre-bands", "detected", "closer", "fused", "line", "layout"}
 
 
 def test_an_interrupted_reading_leaves_no_thread(pipeline, clip):

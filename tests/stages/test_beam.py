@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from jamak import paths, weights
 from jamak.stages.base import Text
 from jamak.stages.beam import BeamSearch, BeamSettings
-from jamak.stages.recognise import is_text, judge
+from jamak.stages.recognise import is_foreign, is_text, judge, tidied
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def test_doubt_about_a_space_costs_no_confidence():
     spaced = judge(BeamSearch()(steps("첫", {" ": 0.6, "": 0.4}, "눈")))
     lettered = judge(BeamSearch()(steps("첫", {"눈": 0.6, "는": 0.4})))
     assert (spaced.text, spaced.confidence) == ("첫 눈", pytest.approx(1))
-    assert (lettered.confidence, lettered.rivals) == (pytest.approx(0.6), ("첫는",))
+    assert (lettered.confidence, lettered.sureness) == (pytest.approx(0.6), pytest.approx((1, 0.6)))
 
 
 @pytest.mark.parametrize(
@@ -78,3 +78,24 @@ def test_doubt_about_a_space_costs_no_confidence():
 )
 def test_guesses_at_things_that_are_not_text_are_dropped(text, confidence, kept):
     assert is_text(Text(text, confidence)) == kept
+
+
+@pytest.mark.parametrize(
+    ("text", "foreign"),
+    [
+        ("〓〓〓雪〓〓", True),
+        ("我〓明天再〓", True),
+        ("這是他的房子", True),
+        ("大韓民國 臨時政府", False),
+        ("目的", False),
+        ("새 〓 발견된 絶滅 위기종", False),
+        ("Open the 〓 and come inside", False),
+    ],
+)
+def test_chinese_and_japanese_are_told_from_mixed_script(text, foreign):
+    assert is_foreign(text) == foreign
+
+
+def test_tidying_keeps_each_characters_sureness():
+    text = tidied(Text("봄 〓 비.….", 0.5, (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)))
+    assert (text.text, text.sureness) == ("봄 비…", (0.1, 0.2, 0.5, 0.7))

@@ -1,13 +1,13 @@
 import pytest
 
 from jamak.picture.geometry import Line
-from jamak.stages.assemble import Sighting
-from jamak.stages.base import Text
+from jamak.stages.base import Sighting, Stay, Text
 from jamak.stages.choose import choose
 
 
 def at(text, left, right, confidence=0.95, top=0):
-    return Sighting(Text(text, confidence), Line.from_box(left, top, right, top + 20), 0, 0)
+    line = Line.from_box(left, top, right, top + 20)
+    return Sighting(Text(text, confidence), line, Stay(0, 0, line, line))
 
 
 @pytest.mark.parametrize(

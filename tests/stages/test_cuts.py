@@ -15,8 +15,8 @@ def cuts_in(frames, batch=16):
     finder = AdaptiveCuts()
     for first in range(0, len(frames), batch):
         part = frames[first : first + batch]
-        finder.feed(part, list(np.arange(first, first + len(part))))
-    return finder.flush()
+        finder.feed(part, list(np.arange(first, first + len(part)) / 25))
+    return [round(25 * time) for time in finder.flush()]
 
 
 @pytest.mark.parametrize("batch", [1, 5, 13, 100])
@@ -38,6 +38,11 @@ def test_a_caption_bar_is_no_cut():
 
 def test_a_fast_pan_with_repeated_frames_is_no_cut():
     assert cuts_in(shot(0, 20, pan=12).repeat_interleave(2, 0)) == []
+
+
+def test_a_jerk_of_a_moving_camera_is_no_cut():
+    frames = shot(0, 60, pan=1)
+    assert cuts_in(torch.cat([frames[:20], frames[23:]])) == []
 
 
 def test_no_frames_give_no_cuts():

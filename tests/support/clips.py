@@ -34,6 +34,8 @@ class Burn:
     colour: str = "white"
     plate: str | None = None  # the colour of a box behind it, in place of an outline
     crawl: float = 0.0  # pixels a second to the left, entering at the right edge at `start`
+    move: tuple[float, float] = (0, 0)  # pixels a second, to the right and down, from `at`
+    opacity: float = 1.0
     fade: float = 0.0  # seconds, in and out
     typed: float = 0.0  # seconds a character
     vertical: bool = False
@@ -77,9 +79,11 @@ def paint(burns, time=0.0, size=(640, 360), cuts=(), pan=20.0):
             age = time - burn.start
             layer = _lettering(burn, min(len(burn.text), int(age / burn.typed) + 1 if burn.typed else len(burn.text)))
             x = size[0] - burn.crawl * age if burn.crawl else burn.at[0] * size[0] - layer.width / 2
+            x, y = x + burn.move[0] * age, burn.at[1] * size[1] + burn.move[1] * age
             opacity = min(1, age / burn.fade, (burn.end - time) / burn.fade) if burn.fade else 1
+            opacity *= burn.opacity
             mask = layer.getchannel("A").point(lambda alpha, opacity=opacity: round(alpha * opacity))
-            picture.paste(layer, (round(x), round(burn.at[1] * size[1] - layer.height / 2)), mask)
+            picture.paste(layer, (round(x), round(y - layer.height / 2)), mask)
     return np.array(picture)
 
 

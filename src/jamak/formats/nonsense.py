@@ -3,8 +3,9 @@
 from jamak.results import Caption
 
 _LEAST_A_LETTER = 0.6  # the confidence, shared out over a line's letters, under which nothing of it can be trusted
+_ROUNDING = 0.0005  # what a confidence of 0 may have been
 
 
 def is_nonsense(caption: Caption) -> bool:
     letters = sum(map(str.isalnum, caption.text))
-    return bool(letters) and caption.confidence ** (1 / letters) < _LEAST_A_LETTER
+    return bool(letters) and max(caption.confidence, _ROUNDING) ** (1 / letters) < _LEAST_A_LETTER

@@ -32,16 +32,17 @@ def surroundings(line: Line, along: float, across: float, width: float, height: 
 def straighten(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> list[Pixels]:
     """Level crops of `line`, `height` pixels high: one, or for a vertical line, one for each way to divide it."""
     if not line.vertical:
-        upright = _level(picture, line, line.width + 2 * margin[0] * line.size, line.size * (1 + 2 * margin[1]))
+        upright = level(picture, line, line.width + 2 * margin[0] * line.size, line.size * (1 + 2 * margin[1]))
         return [resized(upright, round(upright.shape[1] * height / len(upright)), height)]
-    column = _level(picture, line, line.width * 1.1, line.height + 2 * line.width)
+    column = level(picture, line, line.width * 1.1, line.height + 2 * line.width)
     ratio = line.height / line.width
     counts = range(max(1, math.ceil(ratio / 1.6)), max(1, round(ratio / 0.75)) + 1)
     rows = [_as_row(column, line, count, margin) for count in _likeliest_counts(column, line, counts)]
     return [resized(row, round(row.shape[1] * height / len(row)), height) for row in rows]
 
 
-def _level(picture: Pixels, line: Line, width: float, height: float) -> Pixels:
+def level(picture: Pixels, line: Line, width: float, height: float) -> Pixels:
+    """A rectangle of the picture about the line's centre, turned level."""
     size = (max(2, round(width)), max(2, round(height)))
     cos, sin = math.cos(line.angle), math.sin(line.angle)
     inverse = np.array([[cos, -sin, 0.0], [sin, cos, 0.0]])

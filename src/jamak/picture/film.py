@@ -1,11 +1,13 @@
 """The last few seconds of a video, with cheap views of any part of any frame."""
 
 from collections import deque
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from jamak.picture.crops import Rect, resized
+from jamak.picture.geometry import Line
 from jamak.video.frames import Frame, Pixels
 
 _MOST_PIXELS = 2560 * 1440  # larger frames are halved: no caption needs more, and the buffer must stay small
@@ -57,9 +59,16 @@ class Film:
             self.samples.append(self.stop - 1)
         return fresh
 
+    def crowded(self, oldest: int) -> bool:
+        """Whether the frames since `oldest` take over half the room that there is."""
+        return 2 * (self.stop - oldest) > self._room()
+
+    def _room(self) -> int:
+        return _MOST_BYTES // (self._frames[-1].y.size * 3 // 2)
+
     def forget(self, now: int) -> None:
         """Drop what lies over `memory` seconds before the sample `now`, or does not fit. One earlier sample stays."""
-        most = _MOST_BYTES // (self[now].y.size * 3 // 2)
+        most = self._room()
         while self.samples[1 if len(self.samples) > 1 else 0] < now and (
             self[now].time - self[self.samples[1]].time > self.memory or len(self._frames) > most
         ):
@@ -76,6 +85,9 @@ class Film:
     def time(self, number: int) -> float:
         """When a frame comes on screen. One past the last, when that one leaves."""
         return self[number].time if number < self.stop else self[number - 1].time + self[number - 1].duration
+
+    def seen(self, line: Line) -> Line:
+        return line
 
     def _stored(self, frame: Frame, rect: Rect) -> tuple[int, int, int, int]:
         """`rect` in the frame's own pixels."""
@@ -102,6 +114,27 @@ class Film:
         return cv2.transform(
             cv2.merge([y, cv2.resize(frame.u[chroma], size), cv2.resize(frame.v[chroma], size)]), YUV_TO_RGB
         )
+
+
+class Mirrored:
+    """A film with left and right exchanged."""
+
+    def __init__(self, film: Film) -> None:
+        self._film, self.width, self.height = film, film.width, film.height
+        self.beside, self.time = film.beside, film.time
+
+    def seen(self, line: Line) -> Line:
+        """A line of the film in the mirror, or one of the mirror in the film."""
+        return replace(line, x=self.width - line.x)
+
+    def _behind(self, rect: Rect) -> Rect:
+        return self.width - rect[2], rect[1], self.width - rect[0], rect[3]
+
+    def luma(self, number: int, rect: Rect, size: tuple[int, int], *, moving: bool = False) -> Pixels:
+        return cv2.flip(self._film.luma(number, self._behind(rect), size, moving=moving), 1)
+
+    def rgb(self, number: int, rect: Rect, *, moving: bool = False) -> Pixels:
+        return cv2.flip(self._film.rgb(number, self._behind(rect), moving=moving), 1)
 
 
 def thumbnails(frames: list[Frame], width: int, height: int) -> Pixels:

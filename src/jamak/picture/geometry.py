@@ -52,7 +52,7 @@ class Line:
             return other.share_in(self) > 0.9
         spine = replace(other, width=1) if other.vertical else replace(other, height=1)
         inside = spine.share_in(self)
-        return inside > 0.5 and (1 - inside) * max(spine.width, spine.height) < 0.6 * other.size
+        return inside > 0.97 or (inside > 0.5 and (1 - inside) * max(spine.width, spine.height) < 0.6 * other.size)
 
     def overlap(self, other: "Line") -> float:
         """How much of the smaller rectangle lies in the larger."""

@@ -1,26 +1,33 @@
 """Load a pipeline's models once, and read videos and stills with them."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import cv2
 import torch
 
+from jamak.batching import Batcher
 from jamak.devices import choose_device
+from jamak.errors import JamakWarning
 from jamak.options import ReadOptions
-from jamak.order import in_time_order
 from jamak.pipeline import named
+from jamak.pipeline.closer import CloserInference
 from jamak.pipeline.explain import Explanation
 from jamak.pipeline.inference import Inference
+from jamak.pipeline.pace import pace_for
 from jamak.pipeline.still import read_still
-from jamak.pipeline.video import FAST, Pace, VideoRun
+from jamak.pipeline.video import VideoRun
 from jamak.results import Caption, Reading, Shot
-from jamak.stages.assemble import Group, assemble
-from jamak.video import is_still, load_still, open_video
+from jamak.stages.base import Sighting
+from jamak.stages.join import join
+from jamak.stages.layout import Setting, lay_out
+from jamak.video import check_decoder, is_still, load_still, open_video
+
+_BATCH_PIXELS = {"cpu": 2**19, "gpu": 2**24}  # for the detector
 
 Progress = Callable[[float, float | None], None]  # seconds done, and seconds in all if known
 
@@ -37,6 +44,10 @@ class Pipeline:
     def __init__(self, options: ReadOptions | None = None) -> None:
         self.options = options or ReadOptions()
         self.device = choose_device(self.options.device)
+        self.gpu = self.device.index if self.device.type == "cuda" else None
+        check_decoder(self.options.decoder, self.gpu)
+        self.pace = pace_for(self.options, gpu=self.device.type != "cpu")
+        self.batcher = Batcher(_BATCH_PIXELS["cpu" if self.device.type == "cpu" else "gpu"])
         self.timings: dict[str, float] = {}  # seconds by stage, over all inputs
         with _threads(1):
             self.stages = named.build(self.options, self.device)
@@ -47,44 +58,52 @@ class Pipeline:
             return self._read_video(source, progress)
         picture = load_still(source)
         height, width = picture.shape[:2]
+        inference = self._inference(source)
         with torch.inference_mode():
-            groups = map(Group.of, read_still(picture, self._inference(source)))
-        return Reading(source, width, height, 0.0, (), self._captions(groups, width, height))
+            sightings = read_still(picture, inference)
+        captions = self._captions(sightings, Setting(width, height), inference)
+        if inference.explanation:
+            inference.explanation.save_layout(picture, captions)
+        return Reading(source, width, height, 0.0, (), captions)
 
     def _inference(self, source: str) -> Inference:
-        explanation = None if self.options.explain is None else Explanation(self.options.explain, source)
-        return Inference(self.stages, self.device, self.options.regions, self.timings, explanation)
+        o = self.options
+        explanation = None if o.explain is None else Explanation(o.explain, source)
+        kind = CloserInference if o.pipeline == "default" else Inference
+        return kind(
+            self.stages, self.device, self.batcher, o.regions, self.timings, explanation, self.pace.fixed_shapes
+        )
 
     def _read_video(self, source: str, progress: Progress | None) -> Reading:
         o = self.options
-        pace = FAST if o.fast else Pace()
-        if self.device.type != "cpu":
-            pace = replace(pace, samples=2 * pace.samples, pieces=4 * pace.pieces)
         # The decoder has most of the work, so the models leave it half the cores.
         with (
-            open_video(source, decoder=o.decoder, start=o.start, end=o.end, fast=o.fast) as video,
+            open_video(
+                source, decoder=o.decoder, start=o.start, end=o.end, fast=o.fast, skim=o.skim, gpu=self.gpu
+            ) as video,
             _threads(max(1, torch.get_num_threads() // 2)),
             torch.inference_mode(),
         ):
             stop = min((t for t in (video.duration, o.end) if t is not None), default=None)
             total = None if stop is None else max(stop - o.start, 0)
-            run = VideoRun(video, self._inference(source), pace)
+            run = VideoRun(video, inference := self._inference(source), self.pace)
             run.run(lambda time: progress(time - o.start, total) if progress else None)
+        if (time := run.ration.short_at) is not None:
+            cause = f"from {time:.0f} s, more text changes than can be read, and the briefest lines were left out"
+            warnings.warn(f"{source}: {cause}; --region narrows the reading", JamakWarning, stacklevel=3)
         edges = [round(time, 3) for time in (o.start, *run.cuts, run.end)]
         shots = tuple(Shot(start, end) for start, end in pairwise(edges) if end > start)
-        captions = self._captions(assemble(run.sightings, run.cuts), video.width, video.height)
+        with inference.timed("join"):
+            joined = join(run.sightings)
+        captions = self._captions(joined, Setting(video.width, video.height, o.start, run.end, run.cuts), inference)
+        if inference.explanation:
+            inference.explanation.save_video_layout(source, captions)
         duration = run.end if o.end is None else max(run.end, video.duration or 0)
         return Reading(source, video.width, video.height, round(duration, 3), shots, captions)
 
-    def _captions(self, groups: Iterable[Group], width: int, height: int) -> tuple[Caption, ...]:
-        captions = []
-        for group in groups:
-            text, sides = group.best.text, zip(group.best.line.box, (width, height) * 2, strict=True)
-            x0, y0, x1, y1 = (min(max(round(side), 0), limit) for side, limit in sides)
-            start, end = round(float(group.start), 3), round(float(group.end), 3)
-            if (confidence := round(text.confidence, 3)) >= self.options.min_confidence:
-                captions.append(Caption(text.text, start, end, (x0, y0, x1, y1), confidence, group.role))
-        return tuple(in_time_order(captions))
+    def _captions(self, sightings: list[Sighting], setting: Setting, inference: Inference) -> tuple[Caption, ...]:
+        with inference.timed("layout"):
+            return tuple(c for c in lay_out(sightings, setting) if c.confidence >= self.options.min_confidence)
 
 
 @contextmanager

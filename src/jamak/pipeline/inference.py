@@ -9,30 +9,33 @@ from dataclasses import dataclass, replace
 import cv2
 import torch
 
+from jamak.batching import Batcher
 from jamak.devices import as_batch
 from jamak.options import Region
-from jamak.picture.crops import Rect, resized, straighten, surroundings
+from jamak.picture.crops import straighten
+from jamak.picture.film import Film
 from jamak.picture.geometry import Line
+from jamak.picture.looks import look_of
 from jamak.pipeline.explain import Explanation
-from jamak.stages.base import Stages, Text
-from jamak.stages.fuse import ROOM, Spot
+from jamak.stages.base import Piece, Sighting, Stages, Text
+from jamak.stages.choose import choose
+from jamak.stages.watch import Zone
 from jamak.video.frames import Pixels
 
-_BEST_SIZE = 24  # pixels across a line at which the detector places its box best
-_SHAPE_STEP = 64  # a second look's picture is padded to a multiple of this, so that more of them share a batch
-_SURE = 0.9  # a confidence that needs no second reading
-_STRETCH = 1.3  # narrow faces are often read better when widened
+_GREY = (128,) * 3  # what the detector takes for nothing
 
 
 @dataclass
 class Inference:
-    """The models, as one input uses them."""
+    """The models, as one input uses them: on whole pictures, and once for each line. That suits any stages."""
 
     stages: Stages
     device: torch.device
+    batcher: Batcher
     regions: Sequence[Region]
     timings: dict[str, float]
     explanation: Explanation | None = None
+    fixed_shapes: bool = False
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
@@ -48,50 +51,64 @@ class Inference:
         return not self.regions or any(x0 <= x <= x1 and y0 <= y <= y1 for x0, y0, x1, y1 in self.regions)
 
     def detect(self, pictures: Sequence[Pixels], stage: str = "detected") -> list[list[Line]]:
-        """The lines in each picture. Pictures of one size share a batch."""
-        batches = defaultdict(list)
+        """The lines in each picture. Pictures that are padded to one shape share a batch."""
+        groups = defaultdict(list)
         for i, picture in enumerate(pictures):
-            batches[i if self.explanation else picture.shape].append(i)
+            groups[self.shape_for(*picture.shape[:2]), i if self.explanation else 0].append(i)
         found: dict[int, list[Line]] = {}
-        for members in batches.values():
-            batch = as_batch([pictures[i] for i in members], self.device)
-            found.update(zip(members, self.stages.detector(batch, self.explanation), strict=True))
+        for ((rows, columns), _), members in groups.items():
+            padded = [_padded(pictures[i], rows, columns) for i in members]
+            batches = self.batcher(self._detect_batch, padded, rows * columns)
+            found.update(zip(members, (lines for batch in batches for lines in batch), strict=True))
             if self.explanation:
                 self.explanation.save(stage, pictures[members[0]], found[members[0]])
         return [found[i] for i in range(len(pictures))]
 
-    def look_closer(self, spots: Sequence[Spot]) -> list[list[Line]]:
-        """Detect again round each line, at the detector's best scale, and give the lines that lie on it."""
-        views, places = [], []
-        for spot in spots:
-            x0, y0, x1, y1 = surroundings(spot.line, *ROOM, *spot.picture.shape[1::-1])
-            scale = _BEST_SIZE / max(spot.line.size, 6)
-            view = resized(spot.picture[y0:y1, x0:x1], round((x1 - x0) * scale), round((y1 - y0) * scale))
-            spare = (-side % _SHAPE_STEP for side in view.shape[:2])
-            views.append(
-                cv2.copyMakeBorder(view, 0, next(spare), 0, next(spare), cv2.BORDER_CONSTANT, value=(128,) * 3)
-            )
-            places.append(((x0, y0, x1, y1), scale))
+    def _detect_batch(self, pictures: Sequence[Pixels]) -> list[list[Line]]:
+        return self.stages.detector(as_batch(pictures, self.device), self.explanation)
+
+    def shape_for(self, rows: int, columns: int) -> tuple[int, int]:
+        return rows, columns
+
+    def detect_in_film(
+        self, film: Film, zones: dict[int, list[Zone]], scale: float, tracked: Sequence[Line]
+    ) -> dict[int, list[Line]]:
+        """The lines in some samples, each of which has changed in its `zones`. The `tracked` lines are known."""
+        size = (max(1, round(film.width * scale)), max(1, round(film.height * scale)))
+        found = self.detect([film.rgb(sample, (0, 0, film.width, film.height), size) for sample in zones])
+        return {sample: [line.mapped(1 / scale) for line in lines] for sample, lines in zip(zones, found, strict=True)}
+
+    def read(self, pieces: Sequence[Piece], *, thorough: bool = True) -> list[Sighting]:
+        """Each piece's sightings. One that cannot be read gives a blank. Only `thorough` spends more on doubt."""
+        return self.sightings(
+            pieces, [[pair] for pair in zip([p.line for p in pieces], self.texts(pieces), strict=True)]
+        )
+
+    def read_still(self, pieces: Sequence[Piece]) -> list[Sighting]:
+        """The best of what was found in one picture at several scales."""
+        read = zip(pieces, self.texts(pieces), strict=True)
+        return choose([sighting(piece, piece.line, text) for piece, text in read if text.text])
+
+    def sightings(self, pieces: Sequence[Piece], readings: Sequence[Sequence[tuple[Line, Text]]]) -> list[Sighting]:
         found = []
-        for spot, lines, (rect, scale) in zip(spots, self.detect(views, "closer"), places, strict=True):
-            placed = (line.mapped(1 / scale, *rect[:2]) for line in lines)
-            found.append([spot.line if _cut(p, rect, spot) else p for p in placed if p.overlap(spot.line) > 0.5])
+        for piece, read in zip(pieces, readings, strict=True):
+            if self.explanation and read:
+                self.explanation.save("fused", piece.picture, [line for line, _ in read])
+            chosen = choose([sighting(piece, line, text) for line, text in read if text.text])
+            blank = Text("", 0, foreign=any(text.foreign for _, text in read))
+            for one in chosen or [Sighting(blank, piece.in_frame(piece.line), piece.stays[0])]:
+                found += [replace(one, stay=stay, line=stay.first if stay.crawls else one.line) for stay in piece.stays]
         return found
 
-    def recognise(self, spots: Sequence[Spot]) -> list[Text]:
-        """Each spot's text. A doubtful line is read a second time, widened, and the better reading stands."""
-        recogniser = self.stages.recogniser
-        crops = [straighten(s.picture, s.line, recogniser.height, recogniser.margin) for s in spots]
-        texts = self._best_of(crops)
-        again = [
-            i for i, text in enumerate(texts) if self.stages.closer_looks and text.text and text.confidence < _SURE
-        ]
-        wider = [[resized(c, round(c.shape[1] * _STRETCH), len(c)) for c in crops[i]] for i in again]
-        for i, second in zip(again, self._best_of(wider), strict=True):
-            texts[i] = _agree(texts[i], second)
-        return texts
+    def texts(self, pieces: Sequence[Piece]) -> list[Text]:
+        return self.recognise(self.crops(pieces))
 
-    def _best_of(self, choices: Sequence[Sequence[Pixels]]) -> list[Text]:
+    def crops(self, pieces: Sequence[Piece]) -> list[list[Pixels]]:
+        recogniser = self.stages.recogniser
+        return [straighten(piece.picture, piece.line, recogniser.height, recogniser.margin) for piece in pieces]
+
+    def recognise(self, choices: Sequence[Sequence[Pixels]]) -> list[Text]:
+        """For each line, the surest reading of its crops."""
         crops = [crop for crops in choices for crop in crops]
         if self.explanation:
             for crop in crops:
@@ -102,17 +119,11 @@ class Inference:
         return [max((next(texts) for _ in crops), key=lambda text: text.confidence) for crops in choices]
 
 
-def _cut(line: Line, view: Rect, spot: Spot) -> bool:
-    """Whether a line runs out of the view that it was found in, where the picture goes on."""
-    near = 0.15 * line.size
-    return (view[0] > 0 and line.box[0] < view[0] + near) or (
-        view[2] < spot.picture.shape[1] and line.box[2] > view[2] - near
-    )
+def sighting(piece: Piece, line: Line, text: Text) -> Sighting:
+    look, overhangs = look_of(piece.picture, line), not piece.line.covers(line)
+    return Sighting(text, piece.in_frame(line), piece.stays[0], look, overhangs)
 
 
-def _agree(first: Text, second: Text) -> Text:
-    if first.letters == second.letters:
-        return replace(first, confidence=(first.confidence + second.confidence) / 2)
-    best, other = sorted((first, second), key=lambda text: -text.confidence)
-    # Two readings that differ are themselves a reason for doubt.
-    return Text(best.text, best.confidence * (1 - other.confidence / 2), (*best.rivals, other.letters))
+def _padded(picture: Pixels, rows: int, columns: int) -> Pixels:
+    below, beside = rows - len(picture), columns - picture.shape[1]
+    return cv2.copyMakeBorder(picture, 0, below, 0, beside, cv2.BORDER_CONSTANT, value=_GREY)

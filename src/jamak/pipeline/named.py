@@ -34,4 +34,4 @@ def build(options: ReadOptions, device: torch.device) -> Stages:
     assert isinstance(language, CharacterNgrams)
     search = BeamSearch(language if options.language_model else None, options.words)
     recogniser = LearnedRecogniser(reader, device, search)
-    return Stages(AdaptiveCuts, LearnedDetector(detector, device), recogniser, closer_looks=True)
+    return Stages(AdaptiveCuts, LearnedDetector(detector, device), recogniser)

@@ -4,18 +4,16 @@ import math
 
 from jamak.picture.crops import resized
 from jamak.pipeline.inference import Inference
-from jamak.stages.assemble import Sighting
-from jamak.stages.choose import choose, distinct
-from jamak.stages.fuse import Spot
+from jamak.stages.base import Piece, Sighting, Stay
+from jamak.stages.choose import distinct
 from jamak.video.frames import Pixels
 
-_MOST_ENLARGED = 2.0
 _MOST_SIDE = 4096  # of a very narrow picture, once scaled
 
 
-def scale_for(area: int, width: int, height: int) -> float:
-    """The factor that brings a picture to the `area` that a detector wants."""
-    return min(math.sqrt(area / (width * height)), _MOST_ENLARGED, _MOST_SIDE / max(width, height))
+def scale_for(area: int, width: int, height: int, most: float = 2.0) -> float:
+    """The factor that brings a picture to the `area` that a detector wants, up to `most`."""
+    return min(math.sqrt(area / (width * height)), most, _MOST_SIDE / max(width, height))
 
 
 def read_still(picture: Pixels, inference: Inference) -> list[Sighting]:
@@ -25,11 +23,6 @@ def read_still(picture: Pixels, inference: Inference) -> list[Sighting]:
         views = [resized(picture, round(width * scale), round(height * scale)) for scale in scales]
         found = zip(scales, inference.detect(views), strict=True)
         lines = distinct([line.mapped(1 / scale) for scale, lines in found for line in lines])
-        if inference.stages.closer_looks:
-            closer = inference.look_closer([Spot(picture, line) for line in lines])
-            confirmed = [line for line, again in zip(lines, closer, strict=True) if again]
-            lines = distinct([line for again in closer for line in again] + confirmed)
-        lines = [line for line in lines if inference.wanted(line, width, height)]
     with inference.timed("recognise"):
-        texts = inference.recognise([Spot(picture, line) for line in lines])
-    return choose([Sighting(text, line, 0, 0) for text, line in zip(texts, lines, strict=True) if text.text])
+        sightings = inference.read_still([Piece(picture, line, (Stay(0, 0, line, line),)) for line in lines])
+    return [sighting for sighting in sightings if inference.wanted(sighting.line, width, height)]

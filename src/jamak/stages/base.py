@@ -1,4 +1,7 @@
-"""The protocols that make each stage replaceable, and what passes between stages."""
+"""What passes between the stages, and the protocols that make some of them replaceable.
+
+A line of text is a `Line` (where), then a `Piece` (its pixels and times), then a `Sighting` (read), then a `Caption`.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,6 +12,8 @@ from torch import Tensor
 
 from jamak.hangul import is_syllable
 from jamak.picture.geometry import Line
+from jamak.picture.looks import Look
+from jamak.video.frames import Pixels
 
 # Takes a stage's name and its picture, uint8 (1 or 3, H, W), for `--explain`.
 Show = Callable[[str, Tensor], None]
@@ -20,7 +25,8 @@ class Text:
 
     text: str
     confidence: float
-    rivals: tuple[str, ...] = ()  # the letters of other readings that the crop allows
+    sureness: tuple[float, ...] = ()  # of each character of `text`, where the recogniser can tell
+    foreign: bool = False  # it is Chinese or Japanese, and `text` is empty
 
     @property
     def letters(self) -> str:
@@ -35,6 +41,69 @@ class Text:
 
 def letters_of(text: str) -> str:
     return "".join(filter(str.isalnum, text))
+
+
+@dataclass(frozen=True, slots=True)
+class Stay:
+    """One unbroken time on screen, in seconds, and how the line behaved in it."""
+
+    start: float
+    end: float
+    first: Line  # where it was in the frame at the start
+    last: Line
+    chain: int = -1  # shared by stays that one track led through
+    travel: float = 0  # line sizes that it moved, to and fro
+    moving: float = 0  # seconds
+    carried: int = 0  # moves that its surroundings made too, less those that they did not
+    crawls: bool = False
+    hurried: bool = False  # its picture was taken as it slid into view, and may show only a part
+
+    @property
+    def seconds(self) -> float:
+        return self.end - self.start
+
+    def at(self, time: float) -> Line:
+        """Where it was at a time, if it moved evenly."""
+        share = min(max((time - self.start) / self.seconds, 0), 1) if self.seconds else 0
+        return self.first.mapped(1, share * (self.last.x - self.first.x), share * (self.last.y - self.first.y))
+
+    def including(self, other: "Stay") -> "Stay":
+        early, late = min(self, other, key=lambda stay: stay.start), max(self, other, key=lambda stay: stay.end)
+        motion = (self.travel + other.travel, self.moving + other.moving, self.carried + other.carried)
+        return Stay(early.start, late.end, early.first, late.last, late.chain, *motion, self.crawls or other.crawls)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A line that is not yet read: the mean of `frames` pictures of it, and the times at which it looked so.
+
+    The picture is a part of the frame, scaled by `scale`, with its corner at `corner`.
+    """
+
+    picture: Pixels
+    line: Line  # in the picture
+    stays: tuple[Stay, ...]
+    corner: tuple[float, float] = (0, 0)
+    scale: float = 1
+    frames: int = 1
+
+    def in_frame(self, line: Line) -> Line:
+        return line.mapped(1 / self.scale, *self.corner)
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """A line that has been read. Before joining, one caption may have many."""
+
+    text: Text
+    line: Line  # in the frame
+    stay: Stay
+    look: Look = Look()  # noqa: RUF009 (frozen)
+    overhangs: bool = False  # it reaches past what was tracked, where the picture may have changed or been cut
+
+    @property
+    def merit(self) -> float:
+        return self.text.merit - self.overhangs * 0.5 - self.stay.hurried * 3
 
 
 class CutFinder(Protocol):
@@ -74,5 +143,3 @@ class Stages:
     cuts: Callable[[], CutFinder]
     detector: Detector
     recogniser: Recogniser
-    # The detector works on any part of a picture, at any scale: so it can be given changed zones, and a second look.
-    closer_looks: bool = False

@@ -19,9 +19,11 @@ class BeamSettings:
     least_chance: float = 0.02
     weight: float = 0.45  # of the language model
     typical: float = -3.6  # a character's usual log-probability, so that length is neither paid for nor rewarded
+    typical_latin: float = -2.4  # the same within English
+    typical_hanja: float = -5.0
     floor: float = -11.0  # the least log-probability, so that rare names stay readable
-    member: float = -2.5  # the log-probability of one digit or Latin letter among its class
-    hanja: float = -5.0  # likewise
+    member: float = -2.5  # the log-probability of one digit among its class; in format 1, of a letter too
+    hanja: float = -5.0  # and there, of a Hanja
     word_bonus: float = 1.5  # nats for each character of one of the user's words
     most_bonus: float = 6.0
 
@@ -31,6 +33,7 @@ class Hypothesis:
     text: str
     seen: float  # the probability that the reader alone gives it
     weight: float  # that, times the say of the language model and the user's words
+    sureness: tuple[float, ...] = ()  # of each character: its share of the step that showed it best, blank aside
 
 
 class BeamSearch:
@@ -44,12 +47,13 @@ class BeamSearch:
 
     def _language_favour(self, context: str, char: str) -> float:
         s = self.settings
-        if not self.language:
+        if not self.language or charset.FOREIGN in context + char:
             return 1.0
-        nats = max(self.language.log_probability(context, char), s.floor)
+        nats, hanja = self.language.log_probability(context, char), charset.is_hanja(char)
         if ord(char) in self.language.to_class:  # that was the whole class's chance
-            nats += s.hanja if charset.is_hanja(char) else s.member
-        return math.exp(s.weight * (nats - s.typical))
+            return math.exp(s.weight * (max(nats, s.floor) + (s.hanja if hanja else s.member) - s.typical))
+        typical = s.typical_hanja if hanja else s.typical_latin if (context[-1:] + char).isascii() else s.typical
+        return math.exp(s.weight * (max(nats, s.floor) - typical))
 
     def _favour(self, prefix: str, char: str) -> float:
         """The factor by which `char` after `prefix` is liked."""
@@ -66,7 +70,14 @@ class BeamSearch:
         # the product of its favours, scaled so that the best prefix weighs 1.
         beam = {"": [1.0, 0.0, 1.0]}
         least = self.settings.least_share * (math.exp(-self.settings.most_bonus / 2) if self.words else 1)
+        peaks: dict[str, tuple[float, float]] = {}  # of each prefix's last symbol: its best chance, and its sureness
+        idle = False
         for step in steps:
+            blank_only = len(step) == 1 and not step[0][0]
+            if idle and blank_only:  # most steps: it would only scale every prefix alike
+                continue
+            idle = blank_only
+            inked = max(1 - sum(chance for char, chance in step if not char), 0.5)
             grown: dict[str, list[float]] = {}
             for prefix, (blank, symbol, favour) in beam.items():
                 last, paths = prefix[-1:], blank + symbol
@@ -78,6 +89,8 @@ class BeamSearch:
                     if char == last:
                         stay[1] += symbol * chance
                     mass, longer = (blank if char == last else paths) * chance, prefix + char
+                    if chance > peaks.get(longer, (0, 0))[0] and (char != last or blank > symbol):
+                        peaks[longer] = chance, min(1.0, chance / inked)
                     if longer in grown:
                         grown[longer][1] += mass
                     elif longer in beam:
@@ -97,5 +110,7 @@ class BeamSearch:
         for prefix, (blank, symbol, favour) in beam.items():
             if not prefix.endswith(" "):  # a word ends here too, but by half: captions often break in mid-sentence
                 favour *= self._favour(prefix, " ") ** 0.5
-            found.append(Hypothesis(prefix.strip(), blank + symbol, (blank + symbol) * favour))
+            text = prefix.rstrip()
+            sureness = tuple(peaks.get(text[: i + 1], (0, 0))[1] for i in range(len(text)))
+            found.append(Hypothesis(text, blank + symbol, (blank + symbol) * favour, sureness))
         return sorted(found, key=lambda hypothesis: -hypothesis.weight)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jamak.picture.geometry import Line
-from jamak.stages.assemble import Sighting
+from jamak.stages.base import Sighting
 
 _SPLIT_COST = 0.7  # merit that each further line costs, so that a whole line beats its parts when both read well
 _LEAST_WORTH = 0.05  # so that any reading beats none

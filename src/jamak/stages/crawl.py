@@ -1,4 +1,4 @@
-"""Stitch a ticker that crawls to the left into one long strip, and cut that into its items."""
+"""Stitch a ticker that crawls sideways into one long strip, and cut that into its items."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,9 +7,10 @@ import cv2
 import numpy as np
 
 from jamak.picture.crops import surroundings
-from jamak.picture.film import Film
+from jamak.picture.film import Film, Mirrored
 from jamak.picture.geometry import Line
-from jamak.stages.fuse import Piece, Spot
+from jamak.picture.motion import carried
+from jamak.stages.base import Piece, Stay
 from jamak.video.frames import Pixels
 
 
@@ -23,6 +24,8 @@ class CrawlSettings:
     gap: float = 1.5  # the empty stretch that parts two items
     longest: float = 160  # an item longer than this is parted at its widest gap
     shortest_run: float = 1.5  # seconds; anything briefer is a caption that slides in
+    shortest_way: float = 0.2  # picture widths; likewise
+    outer: float = 0.25  # the share of the picture, at its top and its bottom, where even a short line may be a ticker
     patience: float = 6  # seconds of empty band before it counts as over
 
 
@@ -31,9 +34,12 @@ _ROOM = 0.3  # line sizes kept above and below
 
 
 class Crawl:
-    """New columns are taken where they pass a slit near the right end, so a fixed label on the left does no harm."""
+    """New columns are taken where they pass a slit near the right end, so a fixed label on the left does no harm.
 
-    def __init__(self, film: Film, line: Line, sample: int, speed: float) -> None:
+    It always runs to the left: one that runs to the right is followed in a mirror.
+    """
+
+    def __init__(self, film: Film | Mirrored, line: Line, sample: int, speed: float) -> None:
         self.film, self.line, self.at, self.speed = film, line, sample, speed  # pixels a second
         self.left, self.top, self.right, self.bottom = surroundings(line, 0.3, _ROOM, film.width, film.height)
         self.slit = max(self.left + 2, min(round(line.box[2]), film.width - round(0.5 * line.size)))
@@ -49,23 +55,25 @@ class Crawl:
 
     @classmethod
     def of(cls, film: Film, line: Line, sample: int) -> "Crawl | None":
-        """A crawl, if `line` moves left at one steady speed round `sample`."""
-        if line.vertical or line.angle or line.width < 1.5 * line.size:
+        """A crawl, if `line` moves sideways at one steady speed round `sample`, and the picture does not go with it."""
+        inner = SETTINGS.outer < line.y / film.height < 1 - SETTINGS.outer and line.width < film.width / 2
+        before, after = film.beside(sample, -1), film.beside(sample, 1)
+        if line.vertical or line.angle or line.width < 1.5 * line.size or inner or before is None or after is None:
             return None
         x0, y0, x1, y1 = surroundings(line, 0, 0.05, film.width, film.height)
         speeds = []
-        for other in (film.beside(sample, -1), film.beside(sample, 1)):
-            if other is not None:
-                seconds = film.time(other) - film.time(sample)
-                reach = round(SETTINGS.speeds[1] * line.size * abs(seconds))
-                window = _inner(x0, x1, reach, film.width, round(SETTINGS.window * line.size))
-                moved, likeness = _shift(film, sample, other, (window[0], y0, window[1], y1), (-reach, reach))
-                if likeness < SETTINGS.likeness or -moved / seconds < SETTINGS.speeds[0] * line.size:
-                    return None
-                speeds.append(-moved / seconds)
-        if len(speeds) < 2 or max(speeds) > 1.6 * min(speeds):
+        for other in (before, after):
+            seconds = film.time(other) - film.time(sample)
+            reach = round(SETTINGS.speeds[1] * line.size * abs(seconds))
+            window = _inner(x0, x1, reach, film.width, round(SETTINGS.window * line.size))
+            moved, likeness = _shift(film, sample, other, (window[0], y0, window[1], y1), (-reach, reach))
+            if likeness < SETTINGS.likeness or abs(moved / seconds) < SETTINGS.speeds[0] * line.size:
+                return None
+            speeds.append(-moved / seconds)
+        if not 1 / 1.6 < speeds[0] / speeds[1] < 1.6 or carried(film, line, sample, after, moved, 0) > 0:
             return None
-        return cls(film, line, sample, sum(speeds) / 2)
+        view = film if speeds[0] > 0 else Mirrored(film)
+        return cls(view, view.seen(line), sample, abs(sum(speeds)) / 2)
 
     def rewound(self) -> "Crawl":
         """Start from the oldest sample in which it already ran, so that a late detection loses nothing."""
@@ -77,8 +85,15 @@ class Crawl:
             self._extend(self.film.beside(self.at, 1) or now)
         return self
 
+    @property
+    def established(self) -> bool:
+        """It has run longer and further than a caption that slides in."""
+        seconds = self._last_ink - self.started
+        return seconds >= SETTINGS.shortest_run and seconds * self.speed > SETTINGS.shortest_way * self.film.width
+
     def holds(self, line: Line) -> bool:
         """Whether `line` lies in the band, near the slit, where nothing stands still."""
+        line = self.film.seen(line)
         return self._level_with(line) and line.box[0] < self.slit < line.box[2] + line.size
 
     def _level_with(self, line: Line) -> bool:
@@ -86,6 +101,7 @@ class Crawl:
 
     def absorb(self, line: Line) -> bool:
         """Take another moving detection, if it is in this band, as word of how far the band reaches."""
+        line = self.film.seen(line)
         if inside := self._level_with(line):
             self.left, self.right = min(self.left, max(0, round(line.box[0]))), max(self.right, round(line.box[2]))
             self.right = min(self.right, self.film.width)
@@ -130,7 +146,7 @@ class Crawl:
             yield from self._items(None)
 
     def finish(self, end: float) -> Iterator[Piece]:
-        if end - self.started >= SETTINGS.shortest_run:
+        if self.established:
             if self.right - self.slit >= 2:
                 self.strip.append(self._band(self.at, self.slit, self.right))
             yield from self._items(end)
@@ -150,8 +166,11 @@ class Crawl:
             start, stop = np.interp((enters, leaves), columns, times, right=times[-1] if end is None else end)
             left = max(0, x0 - round(size))
             line = Line.from_box(x0 - left, self.line.box[1] - self.top, x1 - left, self.line.box[3] - self.top)
-            shown = replace(self.line, x=(self.left + self.right) / 2, width=self.right - self.left)
-            yield Piece(Spot(strip[:, left : x1 + round(size)], line), start, stop, role="ticker", shown=shown)
+            picture = strip[:, left : x1 + round(size)]
+            if isinstance(self.film, Mirrored):
+                picture, line = cv2.flip(picture, 1), replace(line, x=picture.shape[1] - line.x)
+            band = self.film.seen(replace(self.line, x=(self.left + self.right) / 2, width=self.right - self.left))
+            yield Piece(picture, line, (Stay(start, stop, band, band, crawls=True),))
         done = max(done, 0)
         self.strip, self._cut = [strip[:, done:]], self._cut + done
         self.passed = [mark for mark in self.passed if mark[0] > self._cut - self.film.width] or self.passed[-1:]
@@ -164,7 +183,7 @@ def _inner(left: int, right: int, reach: int, width: int, most: int) -> tuple[in
 
 
 def _shift(
-    film: Film, frame: int, other: int, rect: tuple[int, int, int, int], limits: tuple[int, int]
+    film: Film | Mirrored, frame: int, other: int, rect: tuple[int, int, int, int], limits: tuple[int, int]
 ) -> tuple[int, float]:
     """How far right the contents of `rect` lie in frame `other`, within `limits`; and the correlation there."""
     x0, y0, x1, y1 = rect

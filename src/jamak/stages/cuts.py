@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -19,6 +20,11 @@ class CutSettings:
 
     least: float = 0.14  # the smallest change that can be a cut
     ratio: float = 2.6  # how many times the changes round it a cut must be
+    small: float = 0.22  # a change under this may be a jerk of the camera
+    small_ratio: float = 4.0  # and so must stand out by this much
+    sparse: float = 0.25  # seconds between frames from which motion, too, changes much
+    sparse_least: float = 0.36  # the smallest change that is then a cut
+    sparse_ratio: float = 1.7  # and how many times the median change round it a cut must be
     lasting: float = 0.7  # the share of the change that must remain between any frames on its two sides; a flash fails
 
 
@@ -62,9 +68,15 @@ class AdaptiveCuts:
             return
         steps = change(frames[1:], frames[:-1]).unfold(0, 2 * _SIDE - 1, 1)[:-1]
         own = steps[:, _SIDE - 1]
+        s, around = self.settings, torch.cat([steps[:, : _SIDE - 1], steps[:, _SIDE:]], 1)
         # The second largest, since repeated frames make half the steps zero, and another cut may be near.
-        others = torch.cat([steps[:, : _SIDE - 1], steps[:, _SIDE:]], 1).topk(2).values[:, 1]
-        for at in ((own > self.settings.least) & (own > self.settings.ratio * others)).nonzero()[:, 0].tolist():
-            before, after = frames[at : at + _SIDE], frames[at + _SIDE : at + 2 * _SIDE]
-            if change(before[:, None], after[None]).min() > self.settings.lasting * own[at]:
+        others = around.topk(2).values[:, 1] * torch.where(own < s.small, s.small_ratio, s.ratio)
+        sparse = own.new_tensor(np.diff(times)[_SIDE - 1 : -_SIDE]) > s.sparse
+        bar = torch.where(
+            sparse, (s.sparse_ratio * around.median(1).values).clamp(min=s.sparse_least), others.clamp(min=s.least)
+        )
+        for at in (own > bar).nonzero()[:, 0].tolist():
+            reach = 2 if sparse[at] else _SIDE
+            before, after = frames[at + _SIDE - reach : at + _SIDE], frames[at + _SIDE : at + _SIDE + reach]
+            if change(before[:, None], after[None]).min() > s.lasting * own[at]:
                 self._cuts.append(times[at + _SIDE])

@@ -1,25 +1,31 @@
 """The learned recogniser: the line reader in batches, beam search, and a calibrated confidence."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import torch
 from torch import Tensor
 
-from jamak import hangul
+from jamak import charset, hangul
+from jamak.batching import Batcher
 from jamak.devices import upload
 from jamak.models import reader as net
 from jamak.models.layers import for_inference
 from jamak.stages.base import Show, Text, letters_of
 from jamak.stages.beam import BeamSearch, Hypothesis
 
-_WIDTH_STEP = 64  # crops are padded to a multiple of this, so that few shapes need compiling
+# Crops are padded to one of these widths, or to a multiple of the last, since each new shape costs.
+_WIDTHS = {"cpu": (64, 128, 192, 256, 320, 384, 512, 640, 768), "gpu": (256, 512, 1024)}
 _BATCH_PIXELS = 16_384  # of width, in one batch
 _CANDIDATES = 6  # symbols a step
 _LEAST_SURE = (0.8, 0.75, 0.5, 0.35, 0.25)  # the confidence a letter that a line needs, by its count of syllables
-_RIVAL = 0.01  # the share of the belief that makes another reading a rival
+_DOTS = re.compile(r"\.*…[.…]*")
+# Chinese in characters that Korean has too: its commonest little words, or a long run without a space.
+_CHINESE = re.compile("[是了我這他沒都也吧們]|的[一-鿿]|[一-鿿]{9}")
 
 
 def logit(chance: float) -> float:
@@ -38,19 +44,37 @@ def judge(hypotheses: Sequence[Hypothesis]) -> Text:
     for hypothesis in hypotheses:
         shares[letters_of(hypothesis.text)] += hypothesis.weight / total
     best = max(shares, key=lambda letters: shares[letters])
-    text = next(hypothesis.text for hypothesis in hypotheses if letters_of(hypothesis.text) == best)
-    rivals = tuple(letters for letters, share in shares.items() if share > _RIVAL and letters != best)
-    return Text(text, shares[best] * min(1.0, sum(hypothesis.seen for hypothesis in hypotheses)), rivals)
+    chosen = next(hypothesis for hypothesis in hypotheses if letters_of(hypothesis.text) == best)
+    seen = min(1.0, sum(hypothesis.seen for hypothesis in hypotheses))
+    return Text(chosen.text, shares[best] * seen, chosen.sureness)
 
 
 def is_text(reading: Text) -> bool:
     """False for what the reader makes of windows, leaves and stripes: a few letters, none of them sure."""
     letters = reading.letters
     syllables = sum(map(hangul.is_syllable, letters))
-    if not letters or (len(letters) == 1 and not syllables and not letters.isdigit()):
+    if not letters or (len(letters) == 1 and not syllables and not letters.isdecimal()):
         return False  # alone, I, ㅁ and 日 are posts and windows
     least = _LEAST_SURE[min(syllables, len(_LEAST_SURE) - 1)]
     return bool(reading.confidence ** (1 / len(letters)) >= least)
+
+
+def is_foreign(text: str) -> bool:
+    """Whether a reading is of a Chinese or Japanese line."""
+    marks, hanja = text.count(charset.FOREIGN), sum(map(charset.is_hanja, text))
+    if 4 * sum(map(hangul.is_syllable, text)) >= marks + hanja or sum(map(str.islower, text)) > 3 * (marks + hanja):
+        return False
+    return marks > 0 or (hanja >= 4 and bool(_CHINESE.search(text)))
+
+
+def tidied(reading: Text) -> Text:
+    """Without the marks for foreign characters, and with each ellipsis spelt one way."""
+    pairs = [(c, sure) for c, sure in zip(reading.text, reading.sureness, strict=True) if c != charset.FOREIGN]
+    pairs = [pair for i, pair in enumerate(pairs) if pair[0] != " " or (i and pairs[i - 1][0] != " ")]
+    text = "".join(c for c, _ in pairs).rstrip()
+    strays = {i for dots in _DOTS.finditer(text) for i in range(*dots.span()) if text[i] == "."}
+    pairs = [pair for i, pair in enumerate(pairs[: len(text)]) if i not in strays]
+    return Text("".join(c for c, _ in pairs), reading.confidence, tuple(sure for _, sure in pairs))
 
 
 class LearnedRecogniser:
@@ -60,27 +84,33 @@ class LearnedRecogniser:
     def __init__(self, model: net.LineReader, device: torch.device, search: BeamSearch | None = None) -> None:
         self.model, self.device, self.search = for_inference(model, device), device, search or BeamSearch()
         self.calibration = model.calibration
+        self.widths, self.batcher = _WIDTHS["cpu" if device.type == "cpu" else "gpu"], Batcher(_BATCH_PIXELS)
         self.symbols = ["", *model.alphabet.symbols[1:]]
 
     def __call__(self, crops: Sequence[Tensor], show: Show | None = None) -> list[Text]:
-        return [
-            replace(text, confidence=calibrated(text.confidence, *self.calibration)) if is_text(text) else Text("", 0.0)
-            for text in self.raw(crops)
-        ]
+        return [self._finished(reading) for reading in self.raw(crops)]
+
+    def _finished(self, reading: Text) -> Text:
+        if is_foreign(reading.text):
+            return Text("", 0.0, foreign=True)
+        if not is_text(reading := tidied(reading)):
+            return Text("", 0.0)
+        return replace(reading, confidence=calibrated(reading.confidence, *self.calibration))
 
     @torch.inference_mode()
     def raw(self, crops: Sequence[Tensor]) -> list[Text]:
         """Each crop's reading, unfiltered and uncalibrated."""
         by_width = defaultdict(list)
         for i, crop in enumerate(crops):
-            by_width[-(-crop.shape[2] // _WIDTH_STEP) * _WIDTH_STEP].append(i)
-        results = []
-        for width, members in by_width.items():
-            count = max(1, _BATCH_PIXELS // width)
-            for batch in (members[i : i + count] for i in range(0, len(members), count)):
-                pixels, widths = net.stack_crops([crops[i] for i in batch], width)
-                heads = self.model(upload(pixels, self.device), upload(widths, self.device))
-                results.append((batch, *self.model.alphabet.top(heads, _CANDIDATES)))
+            own = crop.shape[2]
+            by_width[next((width for width in self.widths if own <= width), own + -own % self.widths[-1])].append(i)
+
+        def run(width: int, batch: Sequence[int]) -> tuple[Sequence[int], Tensor, Tensor]:
+            pixels, widths = net.stack_crops([crops[i] for i in batch], width)
+            steps = self.model(upload(pixels, self.device), upload(widths, self.device))
+            return batch, *self.model.alphabet.top(steps, _CANDIDATES)
+
+        results = [result for w, members in by_width.items() for result in self.batcher(partial(run, w), members, w)]
         readings = {}
         for batch, scores, numbers in results:  # only now does anything wait for the device
             for i, chances, symbols in zip(batch, scores.exp().tolist(), numbers.tolist(), strict=True):
@@ -89,5 +119,7 @@ class LearnedRecogniser:
         return [readings[i] for i in range(len(crops))]
 
     def _step(self, chances: list[float], numbers: list[int]) -> list[tuple[str, float]]:
+        if chances[1] < self.search.settings.least_chance:
+            return [(self.symbols[numbers[0]], chances[0])]
         least = min(self.search.settings.least_chance, chances[0])
         return [(self.symbols[n], chance) for n, chance in zip(numbers, chances, strict=True) if chance >= least]

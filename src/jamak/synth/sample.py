@@ -15,7 +15,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
 WIDTH, HEIGHT, RATE = 1280, 720, 25
-SECONDS = 32.0  # a logo counts as persistent after 30
+SECONDS = 32.0
 PAN = 200  # pixels by which a backdrop is wider than the picture
 
 Colour = tuple[int, int, int]
@@ -28,6 +28,13 @@ HEADLINES = (
     (13.6, 20.0, "다도해 멸치잡이 풍년"),
     (20.4, 26.4, "산골 도서관 10년 만에 새 단장"),
 )
+NAMES = (
+    (1.2, 6.0, "한새봄 앵커"),
+    (16.8, 19.8, "김해솔 / 다도해 어민"),
+    (23.6, 26.2, "윤다온 / 도서관장"),
+    (27.4, 31.2, "한새봄 앵커"),
+)
+SIGN = "꿈나무 책방"  # in the scene, and so no subtitle
 SUBTITLES = (
     (1.2, 3.6, "시청자 여러분, 안녕하십니까."),
     (3.6, 6.0, "반가운 눈 이야기로 시작합니다."),
@@ -107,10 +114,11 @@ def _hills(rng: random.Random) -> Image.Image:
     for level, colour in ((250, (160, 196, 200)), (330, (104, 162, 140)), (420, (66, 130, 88))):
         _ridge(draw, rng, colour, level, 52)
     _ridge(draw, rng, (118, 168, 76), 500, 12)
-    draw.rectangle((820, 400, 1080, 520), "#f3e6cc")
+    draw.rectangle((820, 400, 1080, 520), "#d2c4a6")
     draw.polygon(((786, 408), (850, 336), (1050, 336), (1114, 408)), "#a2472f")
     draw.rounded_rectangle((850, 440, 900, 520), 4, "#6d4a32")
     draw.rounded_rectangle((930, 436, 1050, 486), 4, "#8fc3d9")
+    draw.text((950, 421), SIGN, "#4a3424", _font(24), "mm", stroke_width=0.4)
     for x in (*range(40, 700, 85), *range(1190, WIDTH + PAN, 85)):
         height, foot = rng.randrange(80, 150), rng.randrange(510, 550)
         draw.polygon(((x - height / 4, foot), (x, foot - height), (x + height / 4, foot)), (32, 88, 62))
@@ -169,6 +177,7 @@ def pictures(seconds: float = SECONDS) -> Iterator[Image.Image]:
     anchor = _anchor()
     lettering = [(0.0, SECONDS, (_plate(LOGO, 28, "white", "#12285ae6", "#f2b632"), (1070, 40)))]
     lettering += [(a, b, (_plate(text, 44, "#10234f", "#f8fafc", "#d23c32"), (80, 540))) for a, b, text in HEADLINES]
+    lettering += [(a, b, (_plate(text, 30, "white", "#12285a", "#f2b632"), (80, 478))) for a, b, text in NAMES]
     lettering += [(a, b, _subtitle(text)) for a, b, text in SUBTITLES]
     flakes = np.random.default_rng(7).uniform((0, 0, 1), (WIDTH, HEIGHT, 3.5), (220, 3))
     for number in range(round(seconds * RATE)):

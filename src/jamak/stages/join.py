@@ -1,0 +1,295 @@
+"""Join the sightings of one caption, where its pixels changed and its words did not.
+
+Two readings are of different captions when they differ in a character of which both are sure. Everything else that
+joins is a part of a caption on its way: typed out, wiped in, half hidden, or caught in a fade.
+"""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from unicodedata import normalize
+
+from rapidfuzz import fuzz
+from rapidfuzz.distance import Levenshtein
+
+from jamak import hangul
+from jamak.stages.base import Sighting, Stay, Text
+from jamak.stages.intruders import unglued, without_foreign
+
+_CLOCK = re.compile(r"\d ?: ?\d\d|\d{6}")  # a lost colon leaves six digits
+_TONE = "?!"  # marks that make another caption of the same words
+
+
+@dataclass(frozen=True)
+class JoinSettings:
+    """Times are in seconds, and distances in line sizes."""
+
+    blink: float = 0.36  # the longest absence that does not part a caption
+    briefest: float = 0.2  # a caption shorter than this is a flicker
+    passing: float = 0.3  # a reading that holds no longer is a step of a fade or a wipe, whatever it says
+    unreadable: float = 1.0  # of a caption's start or end that may be unreadable
+    stray: float = 0.8  # one or two digits or Latin letters must last this long: briefer ones are in the scene
+    typing: float = 1.6  # the longest wait for the next part of a line that is revealed by steps
+    jump: float = 3.0  # how far a line may move unseen, and be the same
+    anchored: float = 0.4  # how far the start of a line that is typed out may move
+    sure: float = 0.9  # the sureness from which a character is taken as read
+    fairly_sure: float = 0.5  # the same for a digit, or a syllable that is nothing like the other
+    alike: float = 65  # the percent of their jamo that two readings of one line share
+    part: float = 50  # the percent of its letters that a part shares with its whole
+    tick: float = 4.0  # the longest gap in a running clock
+    ticks: int = 4  # changes in a row that make a clock
+
+
+class _Run:
+    """The sightings of one caption."""
+
+    def __init__(self, members: list[Sighting], stay: Stay) -> None:
+        self.members, self.stay = members, stay
+        seconds: dict[str, float] = defaultdict(float)
+        for member in members:
+            seconds[member.text.letters] += member.stay.seconds
+        solid = [m for m in members if seconds[m.text.letters] >= 0.5 and m.text.confidence > 0.9]
+
+        def worth(member: Sighting) -> float:
+            glued = any(_is_glued_to(member, core, seconds) for core in solid)
+            return member.merit + 0.3 * math.log(seconds[member.text.letters] + 0.01) - 100 * glued
+
+        top = max(members, key=worth).text.letters
+        agreeing = [member for member in members if member.text.letters == top]
+        self.best, self.held = max(agreeing, key=_polish), seconds[top]
+        self.since = min(member.stay.start for member in agreeing)
+
+    def including(self, other: "_Run") -> "_Run":
+        members = sorted(self.members + other.members, key=lambda m: -m.stay.seconds * m.text.confidence)
+        # A logo has thousands. What each run had chosen stays, so that a typed line keeps its last step.
+        kept = [self.best, other.best, *(m for m in members[:24] if m is not self.best and m is not other.best)]
+        return _Run(kept, self.stay.including(other.stay))
+
+    @cached_property
+    def spelling(self) -> tuple[str, list[float]]:
+        return _spelling(self.best.text)
+
+
+def _is_glued_to(longer: Sighting, core: Sighting, seconds: dict[str, float]) -> bool:
+    """Whether `longer` is `core` and some other text: which passed by, or which lies beyond the core's own plate."""
+    ours, theirs = longer.text.letters, core.text.letters
+    if ours == theirs or theirs not in ours:
+        return False
+    passed = core.stay.end > longer.stay.end + 0.1 and 2 * seconds[ours] < seconds[theirs]
+    return passed or (core.look.rims == 2 and longer.look.rims == 0)
+
+
+def _polish(sighting: Sighting) -> float:
+    """Among readings with the same letters: the one averaged longest has the best spaces and marks."""
+    return sighting.text.confidence * min(sighting.stay.seconds, 2) ** 0.1 + 0.06 * len(sighting.text.text)
+
+
+def _sureness(text: Text) -> Sequence[float]:
+    return text.sureness or [text.confidence] * len(text.text)
+
+
+def _spelling(text: Text) -> tuple[str, list[float]]:
+    """The characters that tell one caption from another, and how sure each is."""
+    kept = [(c, sure) for c, sure in zip(text.text, _sureness(text), strict=True) if c.isalnum() or c in _TONE]
+    return "".join(c for c, _ in kept), [sure for _, sure in kept]
+
+
+def join(sightings: Iterable[Sighting], settings: JoinSettings | None = None) -> list[Sighting]:
+    """One sighting for each caption, in order of time."""
+    s = settings or JoinSettings()
+    sightings = unglued(without_foreign(list(sightings)))
+    crawls = [one.stay for one in sightings if one.stay.crawls]
+    runs = [_Run([one], one.stay) for one in sightings if one.text.text and not _in_crawl(one.stay, crawls)]
+    runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
+    runs = _with_blanks(runs, [one.stay for one in sightings if not one.text.text and not one.text.foreign], s)
+    runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s) or _is_part(a, b, s) or _is_part(b, a, s))
+    runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
+    _end_overwritten(runs)
+    joined = [_whole(run, s) for run in _stop_clocks(runs, s) if _lasts(run, s)]
+    joined += [one for one in sightings if one.text.text and one.stay.crawls]
+    return sorted(joined, key=lambda one: one.stay.start)
+
+
+def _in_crawl(stay: Stay, crawls: Sequence[Stay]) -> bool:
+    """A ticker's item, or a stretch of one that a track followed by itself."""
+    during = (crawl for crawl in crawls if crawl.start < stay.end and stay.start < crawl.end)
+    return stay.crawls or (stay.travel > 1 and any(abs(c.first.y - stay.last.y) < c.first.size / 2 for c in during))
+
+
+def _merged(runs: Iterable[_Run], gap: float, fit: Callable[[_Run, _Run], float]) -> list[_Run]:
+    """Join each run to the earlier one that it fits best, and the result to the next, for as long as one fits."""
+    done: list[_Run] = []
+    recent: list[_Run] = []
+    for run in sorted(runs, key=lambda run: run.stay.start):
+        done += [other for other in recent if other.stay.end < run.stay.start - gap]
+        recent = [other for other in recent if other.stay.end >= run.stay.start - gap]
+        while True:
+            pairs = ((other, run) if other.stay.start <= run.stay.start else (run, other) for other in recent)
+            best, at = max(((fit(*pair), at) for at, pair in enumerate(pairs)), default=(0, 0))
+            if not best:
+                break
+            run = recent.pop(at).including(run)
+        recent.append(run)
+    return sorted(done + recent, key=lambda run: run.stay.start)
+
+
+def _together(one: _Run, other: _Run) -> float:
+    return min(one.stay.end, other.stay.end) - max(one.stay.start, other.stay.start)
+
+
+def _same_place(one: _Run, other: _Run) -> bool:
+    """Where they were when one gave way to the other, or while both were up."""
+    time = (max(one.stay.start, other.stay.start) + min(one.stay.end, other.stay.end)) / 2
+    if one.stay.at(time).overlap(other.stay.at(time)) > 0.5:
+        return True
+    return max(one.stay.travel, other.stay.travel) < 3 and one.best.line.overlap(other.best.line) > 0.5
+
+
+def _says_the_same(early: _Run, late: _Run, s: JoinSettings) -> float:
+    """How alike two readings are, in percent, if they may be of one line. Else 0."""
+    (ours, our_sureness), (theirs, their_sureness) = early.spelling, late.spelling
+    if not _same_place(early, late):
+        here, there = early.stay.last, late.stay.first
+        near = math.hypot(here.x - there.x, here.y - there.y) < s.jump * here.size
+        moved = _together(early, late) < s.passing or min(early.stay.travel, late.stay.travel) > s.jump
+        return 100 if ours == theirs and len(ours) > 1 and near and moved else 0
+    if ours == theirs:
+        return 100
+    alike = fuzz.ratio(normalize("NFD", ours), normalize("NFD", theirs))  # a misread stroke leaves most of a syllable
+    if alike < s.alike:
+        return 0
+    sure = 0
+    for edit, i, j in ((e.tag, e.src_pos, e.dest_pos) for e in Levenshtein.editops(ours, theirs)):
+        changed = [(ours[i], our_sureness[i])] * (edit != "insert") if i < len(ours) else []
+        changed += [(theirs[j], their_sureness[j])] * (edit != "delete") if j < len(theirs) else []
+        if len(changed) == 2 or changed[0][0] not in _TONE:  # a mark at the end is easily cut off
+            plain = len(changed) == 2 and _unmistakable(changed[0][0], changed[1][0])
+            sure += all(chance >= (s.fairly_sure if plain else s.sure) for _, chance in changed)
+    # In a long and doubtful line, even sure characters are wrong now and then.
+    doubtful = min(early.best.text.confidence, late.best.text.confidence) < 0.5
+    return alike if sure <= doubtful * (len(ours) // 12) else 0
+
+
+def _unmistakable(one: str, other: str) -> bool:
+    if hangul.is_syllable(one) and hangul.is_syllable(other):
+        return sum(a != b for a, b in zip(hangul.decompose(one), hangul.decompose(other), strict=True)) == 3
+    return one.isdigit() and other.isdigit()
+
+
+def _is_part(part: _Run, whole: _Run, s: JoinSettings) -> float:
+    """How much of `part` is in `whole`, in percent, if it may be a view of the same caption. Else 0."""
+    if (part.best.merit > whole.best.merit and part.held >= s.passing) or not _same_place(part, whole):
+        return 0
+    ours, theirs = part.best.text.letters, whole.best.text.letters
+    shared = fuzz.partial_ratio(normalize("NFD", ours), normalize("NFD", theirs))
+    here, there = part.best.line, whole.best.line
+    if part.best.stay.hurried:
+        return max(shared, 1)
+    if part.held < s.passing:
+        return shared if shared >= s.part and (part.held < whole.held or len(ours) < len(theirs)) else 0
+    wait = whole.stay.start - part.since
+    if wait > s.typing and _grew(part, whole):
+        return 0
+    if _together(part, whole) > min(s.passing, 0.6 * part.stay.seconds):
+        # Two views of the same pixels, unless one line merely lies behind the other.
+        return shared if shared >= s.part else 0
+    stays_put = abs(here.box[0] - there.box[0]) < s.anchored * here.size
+    return shared if 0 <= wait <= s.typing and stays_put and shared >= 85 and len(ours) < len(theirs) else 0
+
+
+def _grew(part: _Run, whole: _Run) -> bool:
+    """By a syllable or more, and not by a post that reads as I."""
+    return whole.best.merit - part.best.merit > 0.6 and not part.best.line.covers(whole.best.line)
+
+
+def _with_blanks(runs: list[_Run], blanks: Sequence[Stay], s: JoinSettings) -> list[_Run]:
+    """A caption includes what was tracked with it but not read, such as the ends of a fade."""
+    brief = [blank for blank in blanks if blank.seconds <= s.unreadable]
+    by_start, by_end = defaultdict(list), defaultdict(list)
+    for blank in brief:
+        by_start[blank.start].append(blank)
+        by_end[blank.end].append(blank)
+    for run in runs:
+        read = run.stay
+        for side, waiting in (("start", by_end), ("end", by_start)):
+            while abs(getattr(run.stay, side) - getattr(read, side)) < s.unreadable:
+                place, beside = run.stay.first if side == "start" else run.stay.last, waiting[getattr(run.stay, side)]
+                found = [b for b in beside if b.seconds and place.overlap(b.last) > 0.6 and _may_extend(run, b, s)]
+                if not found:
+                    break
+                beside.remove(found[0])
+                run.stay = replace(run.stay, **{side: getattr(found[0], side)})
+    return runs
+
+
+def _may_extend(run: _Run, blank: Stay, s: JoinSettings) -> bool:
+    return blank.seconds < s.briefest or any(member.stay.chain == blank.chain for member in run.members)
+
+
+def _end_overwritten(runs: Sequence[_Run]) -> None:
+    """A line that has grown into a longer one has ended."""
+    shown: list[_Run] = []
+    for run in runs:
+        shown = [other for other in shown if other.stay.end > run.stay.start]
+        for other in shown:
+            inside = other.best.line.share_in(run.best.line) > 0.8 and other.stay.start < run.stay.start
+            if inside and fuzz.partial_ratio(other.best.text.letters, run.best.text.letters) >= 85:
+                other.stay = replace(other.stay, end=run.stay.start)
+        shown.append(run)
+
+
+def _whole(run: _Run, s: JoinSettings) -> Sighting:
+    """A line that lights up is judged by how it looks when lit."""
+    peak = max(member.look.peak for member in run.members if member.text.letters == run.best.text.letters)
+    return replace(run.best, text=_voted(run, s), stay=run.stay, look=replace(run.best.look, peak=peak))
+
+
+def _voted(run: _Run, s: JoinSettings) -> Text:
+    """The best reading, with each doubtful character as most of the evidence has it."""
+    best = run.best.text
+    sureness = _sureness(best)
+    votes: list[dict[str, float]] = [defaultdict(float) for _ in best.text]
+    for member in run.members if min(sureness) < s.sure else ():
+        theirs = _sureness(member.text)
+        for edit, i, stop, j, _ in Levenshtein.opcodes(best.text, member.text.text).as_list():
+            for step in range(stop - i if edit in ("equal", "replace") else 0):
+                votes[i + step][member.text.text[j + step]] += (
+                    theirs[j + step] ** 2 * min(member.stay.seconds, 2) ** 0.5
+                )
+    chosen = (
+        max(v, key=v.__getitem__) if v and sure < s.sure else c
+        for c, sure, v in zip(best.text, sureness, votes, strict=True)
+    )
+    return Text(
+        "".join(new if new.isalnum() and old.isalnum() else old for old, new in zip(best.text, chosen, strict=True)),
+        best.confidence,
+    )
+
+
+def _lasts(run: _Run, s: JoinSettings) -> bool:
+    letters = run.best.text.letters
+    return run.stay.seconds >= (s.stray if len(letters) <= 2 and letters.isascii() else s.briefest)
+
+
+def is_clock(text: Text) -> bool:
+    """A time, with at most a word such as 오전 or LIVE beside it."""
+    return bool(_CLOCK.search(text.text)) and sum(map(str.isalpha, text.text)) <= 4
+
+
+def _stop_clocks(runs: list[_Run], s: JoinSettings) -> list[_Run]:
+    """A running clock becomes one line, with the first time that it showed."""
+    clocks: list[list[_Run]] = []
+    for run in (run for run in runs if is_clock(run.best.text)):
+        going = (c for c in clocks[-8:] if c[-1].stay.end >= run.stay.start - s.tick and _same_place(c[-1], run))
+        if clock := next(going, None):
+            clock.append(run)
+        else:
+            clocks.append([run])
+    gone = set()
+    for first, *rest in (clock for clock in clocks if len(clock) >= s.ticks):
+        first.stay, first.members = replace(first.stay, end=max(run.stay.end for run in rest)), [first.best]
+        gone |= set(map(id, rest))
+    return [run for run in runs if id(run) not in gone]

@@ -1,0 +1,67 @@
+"""Group the lines that are read as one text: those that come and go together, and stand together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from jamak.stages.layout.facts import Facts
+
+
+@dataclass(frozen=True)
+class BlockSettings:
+    """Distances are in sizes of the larger line."""
+
+    shared: float = 0.6  # of the longer line's time that both must be on screen
+    staggered: float = 0.35  # likewise, if they leave together
+    together: float = 0.3  # seconds within which two lines leave together
+    leading: float = 1.0  # between one line and the next
+    list_leading: float = 2.2  # the same for lines of one size that are flush, as a slide's are
+    flush: float = 0.4
+    word_gap: float = 1.5  # between two parts of a row
+    title_gap: float = 6  # between a name and its title
+    sizes: float = 2.7  # the greatest ratio of sizes
+
+
+SETTINGS = BlockSettings()
+
+
+def blocks_of(lines: Sequence[Facts]) -> list[list[Facts]]:
+    """Lines of different kinds never share one."""
+    left, blocks = dict.fromkeys(lines), []
+    for line in lines:
+        if line in left:
+            del left[line]
+            blocks.append(block := [line])
+            for member in block:  # it grows meanwhile
+                for other in member.beside:
+                    if (
+                        other in left
+                        and other.kind == member.kind
+                        and _coincide(member, other)
+                        and _adjoin(member, other)
+                    ):
+                        del left[other]
+                        block.append(other)
+    return blocks
+
+
+def _coincide(one: Facts, other: Facts) -> bool:
+    least = SETTINGS.staggered if abs(one.end - other.end) < SETTINGS.together else SETTINGS.shared
+    return one.together(other) >= least * max(one.seconds, other.seconds) and not (one.stay.crawls or other.stay.crawls)
+
+
+def _adjoin(one: Facts, other: Facts) -> bool:
+    s, size = SETTINGS, max(one.line.size, other.line.size)
+    if one.line.vertical != other.line.vertical or not one.sized_like(other, s.sizes):
+        return False
+    (a0, b0, a1, b1), (c0, d0, c1, d1) = (_lying(line) for line in (one, other))
+    along, across = (max(a0, c0) - min(a1, c1)) / size, (max(b0, d0) - min(b1, d1)) / size
+    if across < -0.5 * min(b1 - b0, d1 - d0) / size:  # one row
+        return 0 <= along + 0.3 < (s.title_gap if one.kind == "name" else s.word_gap) and one.kind != "ticker"
+    flush = min(abs(a0 - c0), abs(a0 + a1 - c0 - c1) / 2) < s.flush * size and one.sized_like(other, 1.2)
+    return along < -0.5 and across < (s.list_leading if flush else s.leading)
+
+
+def _lying(line: Facts) -> tuple[float, float, float, float]:
+    """Its box, with the first and third sides along the line."""
+    left, top, right, bottom = line.line.box
+    return (top, left, bottom, right) if line.line.vertical else (left, top, right, bottom)
