@@ -92,6 +92,13 @@ class Film:
     def _stored(self, frame: Frame, rect: Rect) -> tuple[int, int, int, int]:
         """`rect` in the frame's own pixels."""
         rows, columns = frame.y.shape
+        x0, y0, x1, y1 = rect
+        if (
+            (columns, rows) == (self.width, self.height)
+            and 0 <= x0 <= x1 - 2 < columns - 1
+            and 0 <= y0 <= y1 - 2 < rows - 1
+        ):
+            return rect
         x0, x1 = (round(x * columns / self.width) for x in rect[::2])
         y0, y1 = (round(y * rows / self.height) for y in rect[1::2])
         x0, y0 = min(max(x0, 0), columns - 2), min(max(y0, 0), rows - 2)

@@ -13,8 +13,8 @@ Step = Sequence[tuple[str, float]]  # the symbols that a step may hold, likelies
 
 @dataclass(frozen=True)
 class BeamSettings:
-    width: int = 10
-    least_share: float = 0.001  # of the best prefix's weight, under which another is dropped
+    width: int = 6
+    least_share: float = 0.004  # of the best prefix's weight, under which another is dropped
     # A symbol under this probability is never tried, which is why no language model can overrule a clear picture.
     least_chance: float = 0.02
     weight: float = 0.45  # of the language model

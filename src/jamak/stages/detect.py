@@ -18,6 +18,7 @@ from jamak.stages.base import Show
 @dataclass(frozen=True)
 class DetectorSettings:
     band: float = 0.35  # the probability at which a cell belongs to a line
+    piece: float = 0.45  # the probability that the best cell of each of its pieces must reach
     peak: float = 0.6  # the probability that a line's best cell must reach
     join_gap: float = 0.55  # line sizes between two pieces of one line
     least_turn: float = 0.12  # line sizes by which a line's ends must differ for it to count as tilted
@@ -46,7 +47,7 @@ def lines_in(maps: Tensor, settings: DetectorSettings | None = None) -> list[lis
     found = []
     for one in torch.cat([maps[:, :2].sigmoid(), maps[:, 2:]], 1).cpu().numpy():
         level, upright = one[net.LEVEL], one[net.VERTICAL]
-        lines = _level_lines(level * (level >= upright), one, settings)
+        lines = _level_lines(level * (level >= upright), one, settings) if level.max() >= settings.peak else []
         if upright.max() >= settings.peak:  # a vertical line is a level one in the transposed maps
             columns = _level_lines((upright * (upright > level)).T, one.transpose(0, 2, 1), settings)
             lines += [Line(c.y, c.x, c.height, c.width, -c.angle, c.score, vertical=True) for c in columns]
@@ -61,8 +62,10 @@ def _level_lines(chance: NDArray[np.float32], maps: NDArray[np.float32], setting
     pieces = []
     for label in range(1, count):
         left, top, width, height, _ = stats[label]
+        if chance[top : top + height, left : left + width].max() < settings.piece:
+            continue
         rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
-        cells = np.vstack([chance[rows + top, columns + left], maps[:, rows + top, columns + left][2:]])
+        cells = np.vstack([chance[rows + top, columns + left], maps[2:, rows + top, columns + left]])
         cells = np.vstack([cells, (columns + left + 0.5) * net.STRIDE, (rows + top + 0.5) * net.STRIDE])
         pieces.append((_fit(cells, settings), cells))
     joined: list[tuple[Line, NDArray[np.float64]]] = []

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 import torch
 from torch import Tensor
@@ -115,8 +116,14 @@ class LearnedRecogniser:
         for batch, scores, numbers in results:  # only now does anything wait for the device
             for i, chances, symbols in zip(batch, scores.exp().tolist(), numbers.tolist(), strict=True):
                 steps = -(-crops[i].shape[2] // net.STRIDE)
-                readings[i] = judge(self.search(map(self._step, chances[:steps], symbols[:steps])))
+                readings[i] = self._spell(chances[:steps], symbols[:steps])
         return [readings[i] for i in range(len(crops))]
+
+    def _spell(self, chances: list[list[float]], numbers: list[list[int]]) -> Text:
+        likeliest = "".join(self.symbols[number] for number, _ in groupby(step[0] for step in numbers))
+        if likeliest.count(charset.FOREIGN) > 1 and is_foreign(likeliest):  # not worth a search
+            return Text(likeliest, 0.0)
+        return judge(self.search(map(self._step, chances, numbers)))
 
     def _step(self, chances: list[float], numbers: list[int]) -> list[tuple[str, float]]:
         if chances[1] < self.search.settings.least_chance:

@@ -123,7 +123,9 @@ class Track:
         # A centred line also shifts, once, when one of its characters gives way to a wider one.
         beyond = self.film.beside(sample, 1 if sample > self.at else -1)
         once = (
-            self.rested > 1 and beyond is not None and self.template.match(self.patch(beyond, dx, dy))[0] > there - 0.05
+            (self.rested > 1 or not self.moves)
+            and beyond is not None
+            and self.template.match(self.patch(beyond, dx, dy))[0] > there - 0.05
         )
         if once and (math.hypot(x, y) * self.scale > s.jump or self.template.worst(patch) < s.stale):
             return False
