@@ -12,18 +12,29 @@ import random
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
+from datetime import date, timedelta
 from itertools import accumulate, cycle, islice
 from pathlib import Path
 from typing import Any
 
-from jamak import Archive, Caption, Reading, Shot, hangul, textfile
+from jamak import Archive, Caption, JamakWarning, Reading, Shot, hangul, textfile
 from jamak.index import lines, store
 from jamak.index.database import opened
 from jamak.index.files import Content
+from jamak.results import Kind, role_of
 
 CAPTIONS_A_FILE = 1000  # about an hour of news
 LONGEST_LINE = 24  # characters
+FIRST_DAY, DAYS = date(2010, 1, 1), 3652
+CHANNELS = ("KBS", "MBC", "SBS", "YTN")
+# Each fifty lines, as blocks of a kind and a number of lines. Half of the lines share a block with another.
+PATTERN: list[tuple[Kind, int]] = [
+    *[("ticker", 1), ("headline", 1), ("headline", 1), ("name", 2), ("graphic", 3), ("scene", 1)],
+    *[("subtitle", 2), ("subtitle", 1), ("subtitle", 1)] * 10,
+    ("subtitle", 1),
+]
 
 
 def lines_from_text(paths: list[Path], rng: random.Random) -> Iterator[str]:
@@ -51,6 +62,17 @@ def lines_from_frequencies(rng: random.Random) -> Iterator[str]:
         yield " ".join(map(str.__add__, drawn[::2], drawn[1::2]))
 
 
+def captions_of(texts: Iterator[str], rng: random.Random) -> Iterator[Caption]:
+    start = 0.0
+    for block, (kind, size) in enumerate(cycle(PATTERN)):
+        for row, text in enumerate(islice(texts, size)):
+            if kind == "name" and row == 0:
+                text = rng.choice("김이박최정강조윤") + "".join(rng.choices("민서준영수지현우진희철성은호경미", k=2))
+            box, sureness = (200, 500 + 60 * row, 1000, 550 + 60 * row), round(1 - rng.random() ** 8, 3)
+            yield Caption(text, start, start + 3, box, sureness, role_of(kind), kind, block)
+        start += 3.6 * size
+
+
 def build(db: Path, count: int, texts: Iterator[str], rng: random.Random) -> None:
     partial = db.with_name(f"{db.name}.partial")
     partial.unlink(missing_ok=True)
@@ -59,18 +81,12 @@ def build(db: Path, count: int, texts: Iterator[str], rng: random.Random) -> Non
     with opened(partial, create=True) as connection:
         connection.execute("PRAGMA synchronous = OFF")
         for number, first in enumerate(range(0, count, CAPTIONS_A_FILE)):
-            captions = tuple(
-                Caption(
-                    text,
-                    3.6 * place,
-                    3.6 * place + 3,
-                    (200, 600, 1000, 660),
-                    round(1 - rng.random() ** 8, 3),
-                    "ticker" if place % 50 == 0 else "caption",
-                )
-                for place, text in enumerate(islice(texts, min(CAPTIONS_A_FILE, count - first)))
+            captions = tuple(islice(captions_of(texts, rng), min(CAPTIONS_A_FILE, count - first)))
+            # The dates bear no relation to the order of indexing, which is the hardest case for sorting by them.
+            name = (
+                f"{rng.choice(CHANNELS)}_{FIRST_DAY + timedelta(rng.randrange(DAYS)):%Y%m%d}_2100_뉴스_{number:06}.ts"
             )
-            reading = Reading(f"/archive/{number // 100:03}/{number:06}.ts", 1280, 720, 3600.0, shots, captions)
+            reading = Reading(f"/archive/{number // 100:03}/{name}", 1280, 720, 3600.0, shots, captions)
             store.save(connection, reading.source, store.Result(reading, Content(number, 0, "", ""), "none"))
     partial.replace(db)
     print(f"Built in {time.process_time() - began:.0f} s of CPU.")
@@ -97,6 +113,13 @@ def query_kinds(db: Path, rng: random.Random) -> dict[str, Callable[[], tuple[st
     def initials(text: str) -> str:
         return "".join(hangul.INITIALS[hangul.decompose(char)[0]] for char in text)
 
+    def period(days: int) -> dict[str, Any]:
+        first = FIRST_DAY + timedelta(rng.randrange(DAYS - days))
+        return {"since": first, "until": first + timedelta(days - 1)}
+
+    def any_exact() -> str:
+        return rng.choice([word(1, 1), word(2, 2), word(3), " ".join(rng.sample(rng.choice(long_lines), 2))])
+
     fuzzy = {"fuzzy": True}
     return {
         "one syllable": lambda: (word(1, 1), {}),
@@ -111,6 +134,13 @@ def query_kinds(db: Path, rng: random.Random) -> dict[str, Callable[[], tuple[st
         "fuzzy, two syllables": lambda: (mistyped(word(2, 2)), fuzzy),
         "fuzzy, a longer word": lambda: (mistyped(word(3)), fuzzy),
         "fuzzy, two words": lambda: (f"{mistyped(word(2))} {word(2)}", fuzzy),
+        "by date: newest or oldest first": lambda: (any_exact(), {"sort": rng.choice(["newest", "oldest"])}),
+        "by date: in a week": lambda: (any_exact(), period(7)),
+        "by date: in a year": lambda: (any_exact(), period(365)),
+        "by date: five years of a channel, newest first": lambda: (
+            any_exact(),
+            {"sort": "newest", "channel": "KBS", **period(1826)},
+        ),
     }
 
 
@@ -128,6 +158,7 @@ def main() -> None:
     parser.add_argument("--queries", type=int, default=100, help="of each kind")
     parser.add_argument("--cpu-time", action="store_true", help="count CPU time, for a machine that is busy")
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", JamakWarning)  # of a week in which nothing was aired
 
     if not arguments.db.exists():
         rng = random.Random(0)
@@ -148,14 +179,17 @@ def main() -> None:
         return clock() - began
 
     kinds = query_kinds(arguments.db, random.Random(1))
-    groups: dict[str, list[float]] = {"**all exact**": [], "**all fuzzy**": []}
+    groups: dict[str, list[float]] = {"**all exact**": [], "**all fuzzy**": [], "**all by date**": []}
     for name, draw in kinds.items():
         drawn = [draw() for _ in range(arguments.queries)]
         seconds = [timed(archive.search, query, **options) for query, options in drawn]
-        groups["**all fuzzy**" if "fuzzy" in name else "**all exact**"] += seconds
+        groups[f"**all {'fuzzy' if 'fuzzy' in name else 'by date' if 'by date' in name else 'exact'}**"] += seconds
         report(name, seconds)
     for name, seconds in groups.items():
         report(name, seconds)
+    words = [kinds["two syllables"]()[0] for _ in range(arguments.queries)]
+    report("**a count by month of two syllables**", [timed(archive.count, word, by="month") for word in words])
+    report("**the list of people**", [timed(archive.people) for _ in range(3)])
     command = [str(Path(sys.executable).with_name("jamak")), "search", "--db", str(arguments.db)]
     queries = [kinds["two syllables"]()[0] for _ in range(max(1, arguments.queries // 5))]
     process = [timed(subprocess.run, [*command, query], capture_output=True, check=True) for query in queries]

@@ -1,4 +1,4 @@
-"""`make demo`: read a video, write its subtitles, index it, and search for a word that was read in it."""
+"""`make demo`: read a video, write its subtitles, index it, search for and count a word, and list the people."""
 
 import argparse
 import re
@@ -8,9 +8,11 @@ import sys
 from pathlib import Path
 
 from jamak import Archive, Reading
-from jamak.formats import output_names
+from jamak.formats import output_names, write_whole
 
 CUES_SHOWN = 3
+# The sample's name tells nothing, so a catalogue gives it a date. The station is as made up as its news.
+CATALOGUE = "파일명,방송일시,채널,프로그램\nsample.mp4,2024-12-02 19:00,새솔방송,저녁 소식\n"
 
 
 def jamak(*arguments: str | Path) -> None:
@@ -50,7 +52,11 @@ def main() -> None:
     database = subtitles.with_suffix(".db")  # one for each video, so that the hits are this one's
     folder.mkdir(parents=True, exist_ok=True)
     # Indexing reads the video, so the subtitles come from the index: `jamak read` would read it a second time.
-    jamak("index", video, "--db", database, "--outdated")
+    listed: list[str | Path] = []
+    if not arguments.video:
+        listed = ["--catalogue", folder / "catalogue.csv"]
+        write_whole(listed[1], CATALOGUE)
+    jamak("index", video, "--db", database, "--outdated", *listed)
     jamak("export", video, "--db", database, "-o", subtitles)
     cues = subtitles.read_text(encoding="utf-8").split("\n\n")[:-1]
     print(*cues[:CUES_SHOWN], f"Cues in {subtitles}: {len(cues)}", sep="\n\n")
@@ -59,6 +65,8 @@ def main() -> None:
         print(f"\nNo text was found in {video}, so there is nothing to search for.")
         return
     jamak("search", word, "--db", database, "--limit", "5")
+    jamak("count", word, "--db", database)
+    jamak("people", "--db", database)
     print(f"\nFor subtitles alone:    {shlex.join(['jamak', 'read', str(video), '-o', str(subtitles)])}")
     print(f"To search in a browser: {shlex.join(['jamak', 'serve', '--db', str(database)])}")
 

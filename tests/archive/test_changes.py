@@ -9,6 +9,8 @@ from support.indexes import contents, texts
 
 from jamak import JamakWarning, UsageError
 from jamak.archive import Summary
+from jamak.index import corrections, details
+from jamak.index.database import opened, transaction
 
 
 def sources(archive, query):
@@ -23,6 +25,7 @@ def test_walks_folders_once_and_passes_over_clutter(archive, videos):
     fractions = []
     summary = archive.index(videos, [videos / "a", videos / "odd.bin"], progress=fractions.append)
     assert summary == Summary(read=4, captions=4, duration=4.0)
+    assert summary.passed_over == {".txt": 1}
     assert sources(archive, "자막") == ["[1], 뉴스.TS", "b.mp4", "c.png", "odd.bin"]
     assert fractions == sorted(fractions)
     assert fractions[-1] == 1
@@ -135,6 +138,113 @@ def test_older_weights_are_listed_and_read_again_on_request(archive, videos, mon
     assert archive.index(videos, outdated=True, regions=[(0, 0.5, 1, 1)]).read == 2
     assert archive.index(videos, outdated=True, regions=((0.0, 0.5, 1.0, 1.0),), device="cpu").read == 0
     assert archive.index(videos, force=True).read == 2
+
+
+def test_a_skim_is_read_in_full_later_and_never_the_other_way(archive, videos):
+    fake_video(videos / "a.mp4", "가")
+    archive.index(videos, skim=True)
+    assert archive.status().skimmed == (str(videos / "a.mp4"),)
+    assert [
+        archive.index(videos, **flags).read for flags in ({}, {"outdated": True, "skim": True}, {"outdated": True})
+    ] == [0, 0, 1]
+    assert (archive.index(videos, outdated=True, skim=True).read, archive.status().skimmed) == (0, ())
+
+
+def correct_the_first_file(archive):
+    with opened(archive.db) as db:
+        corrections.correct(db, 1 << 22, "김철수 기자")
+        with transaction(db):
+            details.correct(db, 1, {"aired": "2019.4.12"})
+
+
+@pytest.mark.parametrize("copy", [shutil.copy2, shutil.copyfile])
+def test_an_archive_copied_to_a_new_disk_is_not_read_again_and_keeps_its_corrections(archive, videos, tmp_path, copy):
+    fake_video(videos / "a.mp4", "김칠수 기자")
+    archive.index(videos)
+    correct_the_first_file(archive)
+    shutil.copytree(videos, tmp_path / "new", copy_function=copy)
+    assert archive.index(tmp_path / "new") == Summary(copied=1)
+    assert [hit.aired for hit in archive.search("김철수")] == ["2019-04-12"] * 2
+    shutil.rmtree(videos)
+    assert archive.index(prune=True) == Summary(pruned=1)
+    assert [(hit.source, hit.aired) for hit in archive.search("김철수")] == [
+        (str(tmp_path / "new" / "a.mp4"), "2019-04-12")
+    ]
+    assert (names_read(), archive.status().corrections) == (["a.mp4"], 1)
+
+    copy(tmp_path / "new" / "a.mp4", tmp_path / "new" / "b.mp4")
+    assert archive.index(tmp_path / "new", end=5.0).read == 1  # other options ask for another reading
+    assert len(archive.search("김철수")) == 2
+
+
+def test_pruning_the_last_copy_says_so_and_keeps_its_corrections(archive, videos, tmp_path):
+    fake_video(videos / "a.mp4", "김칠수 기자")
+    archive.index(videos)
+    correct_the_first_file(archive)
+    (videos / "a.mp4").rename(tmp_path / "found again.mp4")
+    with pytest.warns(JamakWarning, match="no other copy of the video of 1 correction"):
+        assert archive.index(videos, prune=True) == Summary(pruned=1, kept_corrections=1)
+    assert (archive.search("기자"), archive.status().kept_corrections) == ([], {str(videos / "a.mp4"): 1})
+    archive.index(tmp_path / "found again.mp4")
+    assert [(hit.text, hit.aired) for hit in archive.search("기자")] == [("김철수 기자", "2019-04-12")]
+    assert archive.status().kept_corrections == {}
+
+
+@pytest.mark.parametrize("how", ["renamed", "moved to another disk", "copied first", "read before it broke"])
+def test_a_failed_file_that_has_moved_is_listed_once(archive, videos, how):
+    old, new = videos / "a.mp4", videos / "sub" / ("b.mp4" if how == "renamed" else "a.mp4")
+    if how == "read before it broke":
+        archive.index(fake_video(old, "예전 자막"))
+    archive.index(fake_video(old, does="fail"))
+    new.parent.mkdir()
+    (shutil.copy2 if how == "renamed" else shutil.copyfile)(old, new)
+    if how == "copied first":
+        archive.index(videos)
+    old.unlink()
+    archive.index(videos)
+    assert archive.status().failures == {str(new): "not a video"}
+    assert len(archive.search("예전")) == (how == "read before it broke")
+
+
+def test_an_unreadable_folder_is_listed_until_it_can_be_read(archive, videos, monkeypatch):
+    (videos / "locked").mkdir()
+    (videos / "open").mkdir()
+    scandir = os.scandir
+
+    def guarded(path):
+        if path.endswith("locked"):
+            raise PermissionError(13, "Permission denied")
+        return scandir(path)
+
+    with monkeypatch.context() as patch:  # root may read anything, so a folder's mode will not do
+        patch.setattr(os, "scandir", guarded)
+        assert len(archive.index(videos, videos / "typo").failed) == 2
+    archive.index(videos / "open")
+    assert archive.status().unreadable == {str(videos / "locked"): "permission denied"}
+    archive.index(videos)
+    assert archive.status().unreadable == {}
+
+
+def test_a_walk_knows_video_under_other_suffixes(archive, videos):
+    stream = (b"\x47\x01\x00\x10" + bytes(184)) * 8
+    wanted = {
+        "AVSEQ01.DAT": b"RIFF\0\0\0\0CDXAfmt ",
+        "TITLE": b"\0\0\x01\xba\x44",
+        "a.001": stream[100:],
+        "a.dvr-ms": b"?",
+    }
+    others = {
+        "INFO.DAT": b"VIDEO_CD",
+        "b.dat": b"G" * 2000,
+        "c.ts.part": stream,
+        "d.m4a": b"\0\0\0 ftypisom",
+        "README": b"x",
+    }
+    for name, head in (wanted | others).items():
+        (videos / name).write_bytes(head)
+    summary = archive.index(videos)
+    assert sorted(os.path.basename(file.source) for file in archive.files()) == sorted(wanted)
+    assert summary.passed_over == {".dat": 2, ".part": 1, ".m4a": 1, "": 1}
 
 
 def test_names_that_are_not_utf8(archive, videos):

@@ -35,6 +35,8 @@ def test_ray_gives_the_same_index_though_a_worker_is_killed(archive, videos, tmp
     assert "bad.mp4: not a video" in said
     assert len(names_read()) == 10
     assert len(events("load")) <= 3
+    assert {(device, gpu) for _, (_, device, gpu) in events("load")} == {("auto", "0")}
+    assert len({pid for pid, _ in events("read")}) >= 2
     local = Archive(tmp_path / "local.db")
     local.index(videos)
     assert contents(archive.db) == contents(local.db)

@@ -1,11 +1,15 @@
 """Workers that crash, hang or cannot start."""
 
+from collections import Counter
+
 import pytest
 from support.fake_reader import events, fake_video, names_read
 from support.indexes import contents, texts
 
-from jamak import JamakError, UsageError
-from jamak.archive.jobs import device_for
+from jamak import JamakError, JamakWarning, UsageError
+from jamak.archive import capacity
+from jamak.archive.capacity import Node, device_for, gpu_shares
+from jamak.options import ReadOptions
 
 
 def test_a_hundred_clips_load_the_models_once_a_worker(archive, videos):
@@ -69,7 +73,52 @@ def test_models_that_cannot_load_end_the_run_and_blame_no_file(archive, videos, 
     assert (archive.status().waiting, archive.status().failures) == (1, {})
 
 
+def test_what_every_worker_says_as_it_starts_is_said_once(archive, videos, tmp_path, monkeypatch):
+    monkeypatch.setenv("FAKE_LOAD", "warn")
+    for name in "ab":
+        fake_video(videos / f"{name}.mp4", name, gate=str(tmp_path / "gate"))
+    with pytest.warns(JamakWarning, match="driver is too old") as caught:
+        archive.index(videos, workers=2, progress=lambda _: len(names_read()) == 2 and (tmp_path / "gate").touch())
+    assert len(caught) == 1
+
+
 def test_workers_take_the_gpus_in_turn():
-    assert [device_for("auto", slot, 2) for slot in range(3)] == ["cuda:0", "cuda:1", "cuda:0"]
-    assert [device_for(device, 1, 2) for device in ("cuda", "cuda:0", "cpu")] == ["cuda:1", "cuda:0", "cpu"]
-    assert device_for("auto", 1, 0) == "auto"
+    assert Counter(device_for("auto", slot, [0, 2]) for slot in range(20)) == {"cuda:0": 8, "cuda:2": 8, "cpu": 4}
+    assert [device_for(device, 19, [0, 1]) for device in ("cuda", "cuda:0", "cpu")] == ["cuda:1", "cuda:0", "cpu"]
+    assert device_for("auto", 1, []) == "auto"
+
+
+@pytest.mark.parametrize(
+    ("cores", "gigabytes", "device", "workers"),
+    [
+        (1, 8, "auto", 1),
+        (8, 16, "auto", 4),
+        (128, 512, "auto", 64),
+        (128, 12, "cpu", 8),
+        (128, 512, "cuda:1", 8),
+        (128, 512, "cuda", 16),
+    ],
+)
+def test_local_workers_follow_the_cores(monkeypatch, cores, gigabytes, device, workers):
+    monkeypatch.setattr(capacity, "local_cores", lambda: cores)
+    monkeypatch.setattr(capacity, "local_memory", lambda: gigabytes << 30)
+    monkeypatch.setattr(capacity, "_local_gpus", lambda: 2)
+    assert capacity.local_workers(ReadOptions(device=device)) == workers
+
+
+@pytest.mark.parametrize(
+    ("nodes", "size", "options", "shares"),
+    [
+        ([Node(64, 0)] * 4, None, {}, {0: 128}),
+        ([Node(64, 1), *[Node(64, 0)] * 3], None, {}, {0.125: 8, 0: 120}),
+        ([Node(64, 1), Node(64, 0)], None, {"device": "cpu"}, {0: 64}),
+        ([Node(64, 1), Node(64, 0)], None, {"device": "cuda"}, {0.125: 8}),
+        ([Node(64, 1), Node(64, 0)], None, {"decoder": "hardware"}, {0.125: 8}),
+        ([Node(64, 1)], 20, {"device": "cuda"}, {0.05: 20}),
+        ([Node(16, 4), Node(0, 0)], None, {}, {0.5: 8}),
+        ([Node(16, 4)], 3, {}, {1: 3}),
+        ([Node(16, 4), Node(16, 1)], None, {}, {0.125: 16}),
+    ],
+)
+def test_a_clusters_workers_follow_its_cores_and_share_its_gpus(nodes, size, options, shares):
+    assert Counter(gpu_shares(nodes, size, ReadOptions(**options))) == shares

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image
 from support.clips import Burn, make_clip
 from support.fake_reader import fake_video, reading_of, use_fake_reader
-from support.indexes import put, put_real
+from support.indexes import line, put, put_lines, put_real
 from support.numbered import number_of, numbered_clip
 from typer.testing import CliRunner
 
@@ -50,9 +50,11 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
     use_fake_reader(monkeypatch, tmp_path)
     fake_video(tmp_path / "tv" / "a.mp4", "하나", "둘")
     fake_video(tmp_path / "tv" / "b.mp4", does="fail")
+    (tmp_path / "tv" / "a.smi").write_text("<SAMI>")
     result = jamak("index", "tv", "nowhere")
     assert (result.exit_code, result.stdout) == (1, "")
-    *errors, summary = result.stderr.splitlines()
+    *errors, passed, summary = result.stderr.splitlines()
+    assert passed == "passed over 1 other file: 1 .smi"
     assert errors == ["error: nowhere: no such file or directory", "error: tv/b.mp4: not a video"]
     assert summary.startswith("1 file read (0:00:02 of video, 2 captions), 2 failed, in ")
 
@@ -68,6 +70,7 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
     ]
     assert json.loads(jamak("status", "--format", "json").stdout)["outdated"] == [str(tmp_path / "tv" / "a.mp4")]
     (tmp_path / "tv" / "b.mp4").unlink()
+    (tmp_path / "tv" / "a.smi").unlink()
     result = jamak("index", "tv", "--prune")
     assert (result.exit_code, result.stderr[:36]) == (0, "0 files read, 1 unchanged, 1 pruned,")
 
@@ -89,6 +92,7 @@ def test_search_prints_the_file_the_time_and_the_line(readings):
 def test_search_as_json_and_csv(readings):
     result = jamak("search", "서울", "--format", "json", "--limit", 1)
     more = {"shot": {"start": 0.0, "end": 2.0}, "spans": [[0, 2]], "exact": True}
+    more |= dict.fromkeys(["aired", "channel", "programme"])
     assert json.loads(result.stdout) == {"source": readings[0].source, **readings[0].captions[1].to_dict(), **more}
     assert "--limit 0" in result.stderr
     (row,) = csv.DictReader(io.StringIO(jamak("search", "행사", "--format", "csv").stdout))
@@ -105,6 +109,16 @@ def test_search_as_json_and_csv(readings):
         ("search 서울 --db other.db", 1, "no such index"),
         ("search 서울 --format xml", 2, "table, json, csv"),
         ("search 서울 --role logo", 2, "caption, ticker, persistent"),
+        ("search 서울 --channel KBS", 0, "no file matches the filters; no file has a channel"),
+        ("search 서울 --since 2019", 0, "no file matches the filters; no file has a date"),
+        ("search 서울 --since 01/02/2019", 2, "ambiguous"),
+        ("search 서울 -o hits.xlsx", 2, ".csv, which Excel opens"),
+        ("search 서울 -o jamak.db --format csv", 2, "write over the index"),
+        ("count 서울 --by hour", 2, "day, week, month, year, channel, programme"),
+        ("count 서울 --plot a.doc", 2, ".png, .svg, .pdf"),
+        ("people", 0, "no name strap"),
+        ("files --path friday", 0, "no file matches"),
+        ("index --catalogue none.csv", 1, "none.csv: no such file"),
         ("index", 2, "name the files"),
         ("export", 2, "give -o a folder"),
         ("export friday", 1, "not in the index"),
@@ -117,6 +131,75 @@ def test_search_as_json_and_csv(readings):
 def test_what_users_are_told(readings, arguments, code, message):
     result = jamak(*arguments.split())
     assert (result.exit_code, result.stdout, message in result.stderr) == (code, "", True)
+
+
+@pytest.fixture
+def news(tmp_path):
+    strap = line("홍길동", 3, "name", 1), line("=서울시 교통과장", 3, "name", 1, row=1)
+    lines = line("서울에 첫눈", 2, "headline"), *strap, line("길이 미끄럽습니다", 3, row=2)
+    put_lines(tmp_path / "jamak.db", str(tmp_path / "KBS_20190412_2100_뉴스9.ts"), *lines)
+    put_lines(tmp_path / "jamak.db", str(tmp_path / "MBC" / "2019-06-01.ts"), line("서울 $1$ 부산", 61))
+
+
+def test_hits_export_for_excel(news):
+    result = jamak("search", "서울", "--sort", "newest", "--kind", "subtitle,headline", "-o", "hits.csv")
+    assert (result.stdout, result.stderr) == ("", "2 hits written to hits.csv\n")
+    assert (
+        Path("hits.csv")
+        .read_bytes()
+        .startswith("\ufeffsource,start,end,text,role,confidence,left,top,right,bottom,shot_start,shot_end,".encode())
+    )
+    _, row = csv.DictReader(io.StringIO(Path("hits.csv").read_text("utf-8-sig")))
+    assert (row["kind"], row["aired"], row["channel"]) == ("headline", "2019-04-12T21:00:00", "KBS")
+    assert row["citation"] == "“서울에 첫눈” KBS, 뉴스9, 2019-04-12 21:00, 0:00:02 (KBS_20190412_2100_뉴스9.ts)"
+
+
+def test_count(news):
+    assert jamak("count", "서울", "부산", "--by", "channel").stdout.replace("█" * 12, "#").splitlines() == [
+        "query  channel  mentions  on screen  files  hours  per hour",
+        "서울   KBS             2    0:00:04      1   0.50       4.0  ##",
+        "서울   MBC             1    0:00:02      1   0.50       2.0  #",
+        "부산   KBS             0    0:00:00      0   0.50       0.0",
+        "부산   MBC             1    0:00:02      1   0.50       2.0  #",
+    ]
+    row = json.loads(jamak("count", "서울", "--by", "year", "--format", "json").stdout)
+    assert row == {"query": "서울", "group": "2019", "mentions": 3, "seconds": 6.0, "files": 2, "hours": 1.0, "hits": 3}
+
+
+@pytest.mark.parametrize("by", ["month", "channel"])
+def test_a_plot_has_a_glyph_for_every_letter(news, by):
+    result = jamak("count", "서울", "$1$", "大統領", "--by", by, "--plot", "plots/a.png", "--format", "csv")
+    assert (result.exit_code, result.stderr) == (0, "")  # Matplotlib warns of each glyph that its fonts lack
+    assert Image.open("plots/a.png").width == 1350
+
+
+def test_a_plot_says_what_to_install(news, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    result = jamak("count", "서울", "--plot", "a.png")
+    assert (result.exit_code, "pip install matplotlib" in result.stderr) == (2, True)
+
+
+def test_people_lead_to_their_moments(news):
+    assert jamak("people", "홍길동").stdout.splitlines()[1:] == [
+        "홍길동            1    0:00:02  =서울시 교통과장",
+        "",
+        "2019-04-12  KBS  KBS_20190412_2100_뉴스9.ts  0:00:03.00  홍길동  =서울시 교통과장  “길이 미끄럽습니다”",
+    ]
+    assert (
+        jamak("people", "--format", "csv").stdout == "name,titles,appearances,seconds\n홍길동,'=서울시 교통과장,1,2.0\n"
+    )
+    (moment,) = json.loads(jamak("people", "ㅎㄱㄷ", "--format", "json").stdout)["moments"]
+    assert moment == json.loads(jamak("people", "--moments", "--format", "json").stdout)
+
+
+def test_files_and_their_rundowns(news):
+    assert jamak("files", "--sort", "newest").stdout.splitlines()[1:] == [
+        "2019-06-01        MBC      -          0:30:00         1  MBC/2019-06-01.ts",
+        "2019-04-12 21:00  KBS      뉴스9      0:30:00         4  KBS_20190412_2100_뉴스9.ts",
+    ]
+    assert jamak("files", "--kind", "headline", "--rundown").stdout.splitlines()[1:] == [
+        "  0:00:02  서울에 첫눈  홍길동"
+    ]
 
 
 def test_a_port_in_use(readings):

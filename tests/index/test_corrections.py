@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 from support.fake_reader import reading_of
-from support.indexes import contents, put, texts
+from support.indexes import contents, line, put, put_lines, texts
 
 from jamak import Archive, Caption, Reading, UsageError
-from jamak.index import corrections, lines
+from jamak.index import corrections, lines, review, store
 from jamak.index.database import opened
+from jamak.index.filters import Filters
 
 MISREAD = Caption("김칠수 기자", 1.0, 3.0, (100, 300, 300, 340), 0.4)
 ABOVE = Caption("현장 연결", 1.0, 3.0, (100, 250, 300, 290), 0.8)
@@ -16,10 +17,10 @@ def reading(*captions, width=640, height=360):
     return Reading("/videos/a.mp4", width, height, 9.0, (), captions)
 
 
-def correct(archive, old, new):
+def correct(archive, old, new=None, kind=None, file=1):
     with opened(archive.db) as db:
-        (line_id,) = [key for key, caption in lines.of_file(db, 1).items() if caption.text == old]
-        assert corrections.correct(db, line_id, new)
+        (line_id,) = [key for key, caption in lines.of_file(db, file).items() if caption.text == old]
+        assert corrections.correct(db, line_id, new, kind)
     return line_id
 
 
@@ -29,7 +30,7 @@ def all_lines(archive):
 
 @pytest.fixture
 def archive(tmp_path):
-    archive = put(tmp_path / "a.db", reading(ABOVE, MISREAD))
+    archive = put(tmp_path / "a.db", reading(ABOVE, MISREAD), "same")
     correct(archive, MISREAD.text, " 김철수\t기자\n")
     return archive
 
@@ -44,7 +45,7 @@ def test_undoing_leaves_no_trace(archive, tmp_path):
     with opened(archive.db) as db:
         assert corrections.undo(db, line_id)
         assert not corrections.undo(db, line_id)
-    assert contents(archive.db) == contents(put(tmp_path / "b.db", reading(ABOVE, MISREAD)).db)
+    assert contents(archive.db) == contents(put(tmp_path / "b.db", reading(ABOVE, MISREAD), "same").db)
 
 
 @pytest.mark.parametrize(
@@ -92,8 +93,89 @@ def test_the_least_confident_come_first_across_files(tmp_path):
 
     def doubtful(count):
         with opened(tmp_path / "a.db") as db:
-            return [lines.by_id(db, key).text for key in corrections.least_confident(db, count)]
+            return [lines.by_id(db, key).text for key in review.doubtful(db, count, Filters())]
 
     assert all(doubtful(count) == expected[:count] for count in range(1, 9))
     correct(Archive(tmp_path / "a.db"), "a 0.3", "a 0.3")
     assert doubtful(2) == ["b 0.1", "d 0.3"]
+
+
+def test_the_review_starts_with_the_lines_that_matter(tmp_path):
+    archive = put_lines(
+        tmp_path / "a.db",
+        "/a.mp4",
+        line("간판", 0, "scene", confidence=0.1),
+        line("ㅣ", 1, "subtitle", confidence=0.05),
+        line("흐르는 소식", 2, "ticker", confidence=0.2),
+        line("오늘의 제목", 3, "headline", confidence=0.7),
+    )
+    put_lines(archive.db, "/b.mp4", line("홍길동 기자", 0, "name", confidence=0.6), line("로고", 1, "logo"))
+
+    def doubtful(**filters):
+        with opened(archive.db) as db:
+            return [lines.by_id(db, key).text for key in review.doubtful(db, 9, Filters(**filters))]
+
+    assert doubtful() == ["홍길동 기자", "오늘의 제목", "ㅣ", "흐르는 소식", "간판", "로고"]
+    assert doubtful(kinds=["scene", "logo"]) == ["간판", "로고"]
+    assert doubtful(path="b.mp4") == doubtful(file=2) == ["홍길동 기자", "로고"]
+
+
+def test_a_corrected_kind_takes_its_role_and_survives_reading_again(tmp_path):
+    def read(text):
+        return put_lines(tmp_path / "a.db", "/a.mp4", line(text, 0, block=1), line("새솔방송", 0, block=1, row=1))
+
+    archive = read("김칠수 기자")
+    assert len(archive.search("기자 새솔")) == 1
+    correct(archive, "새솔방송", kind="logo")
+    line_id = correct(archive, "김칠수 기자", kind="name")
+    assert archive.search("기자 새솔") == []
+    with opened(archive.db) as db:
+        assert corrections.reviewed(db, 1) == set()  # nobody has vouched for the letters
+        assert review.corrected(db, 9, Filters(kinds=["name"])) == [line_id]
+
+    read("김철수 기자")
+    found = [(c.text, c.kind, c.role, c.confidence) for c in next(archive.readings()).captions]
+    assert found == [("김철수 기자", "name", "caption", 0.9), ("새솔방송", "logo", "persistent", 0.9)]
+    assert [person.name for person in archive.people()] == ["김철수"]
+    assert (
+        texts(archive.search("새솔", roles="persistent")) == texts(archive.search("새솔", kinds="logo")) == ["새솔방송"]
+    )
+    line_id = correct(archive, "김철수 기자", "김철호 기자")
+    assert [person.name for person in archive.people()] == ["김철호"]
+    with opened(archive.db) as db:
+        corrections.undo(db, line_id)
+        assert (archive.people(), archive.search("김철수")[0].kind) == ([], "subtitle")
+        store.forget(db, 1)
+    assert not any(rows for table, rows in contents(archive.db).items() if table != "corrections")
+
+
+def test_a_line_that_is_put_back_joins_no_other_block(tmp_path):
+    archive = put_lines(tmp_path / "a.db", "/a.mp4", line("빠진 줄", 0, block=1))
+    correct(archive, "빠진 줄", "빠진 줄")
+    put_lines(archive.db, "/a.mp4", line("다른 글", 0, block=1, row=2))
+    assert (len(archive.search("빠진")), archive.search("빠진 다른")) == (1, [])
+
+
+@pytest.mark.parametrize("copy_has", [(ABOVE, MISREAD), (ABOVE,)], ids=["read alike", "lacking the line"])
+def test_copies_share_their_corrections(archive, copy_has):
+    def everywhere():
+        return [texts(each.captions) for each in archive.readings()]
+
+    put(archive.db, replace(reading(*copy_has), source="/copy/a.mp4"), "same")
+    assert everywhere() == [["현장 연결", "김철수 기자"]] * 2
+    line_id = correct(archive, "현장 연결", "", file=2)
+    assert (everywhere(), archive.status().corrections) == ([["김철수 기자"]] * 2, 2)
+    with opened(archive.db) as db:
+        assert len(review.corrected(db, 9, Filters())) == 2
+        corrections.undo(db, line_id)
+        assert everywhere() == [["현장 연결", "김철수 기자"]] * 2
+        assert store.forget(db, 1) == 0
+    assert (everywhere(), archive.status().corrections) == ([["현장 연결", "김철수 기자"]], 1)
+
+
+def test_a_copy_that_an_older_release_read_apart_is_left_the_corrections(archive):
+    put(archive.db, replace(reading(ABOVE, MISREAD), source="/copy/a.mp4"), "other")
+    with opened(archive.db) as db:
+        db.execute("UPDATE files SET digest = 'same'")
+        assert store.forget(db, 1) == 0
+    assert all_lines(archive) == ["현장 연결", "김철수 기자"]

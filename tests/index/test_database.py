@@ -1,13 +1,13 @@
 import hashlib
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from support.indexes import archive_of, contents, texts
 
-from jamak import Archive, Caption, InputError, Reading, Shot
-from jamak.index import corrections, hanja, schema, store
+from jamak import Archive, Caption, InputError, JamakError, JamakWarning, Reading, Shot
+from jamak.index import corrections, database, hanja, lines, schema, store
 from jamak.index.database import opened
 
 
@@ -52,6 +52,69 @@ def test_a_version_1_index_opens_whole_and_can_be_changed(version_1):
     assert contents(version_1)["terms"] == []  # so today's code still derives the tokens that were stored
 
 
+def test_a_version_1_index_gets_its_dates_and_its_roles_stand_for_kinds(version_1):
+    run_sql(version_1, "UPDATE files SET path = '/archive/KBS_20190412_2100_뉴스9.ts' WHERE id = 1")
+    archive = Archive(version_1)
+    (hit,) = archive.search("맑음", kinds="ticker", since="2019-04-12", channel="kbs")
+    assert (hit.aired, hit.channel, hit.programme, hit.kind, hit.block) == (
+        "2019-04-12T21:00:00",
+        "KBS",
+        "뉴스9",
+        None,
+        None,
+    )
+    assert len(archive.search("서울", kinds="subtitle")) == archive.count("서울")[0].mentions == 1
+    with pytest.warns(JamakWarning, match="1 of the files was read before .* --outdated"):
+        assert archive.people() == []
+    migrated = contents(version_1)
+    with opened(version_1) as db:
+        lines.summarise(db, 1)
+    assert contents(version_1) == migrated
+
+
+def test_a_version_1_index_that_cannot_be_written_opens_whole_too(version_1, monkeypatch):
+    connect = database._connect
+    monkeypatch.setattr(
+        database,
+        "_connect",
+        lambda path, mode: connect(path, "mode=ro" if path == version_1 and mode == "mode=rw" else mode),
+    )
+    assert_whole(version_1)
+    assert ask(version_1, "PRAGMA user_version") == [(1,)]
+    with pytest.raises(InputError, match="read-only"), opened(version_1) as db:
+        corrections.undo(db, (1 << 22) + 1)
+
+
+@pytest.mark.parametrize("lack", ["too old", "without FTS5"])
+def test_an_sqlite_that_will_not_do_is_named(tmp_path, monkeypatch, lack):
+    class Plain(sqlite3.Connection):
+        def execute(self, statement):
+            return super().execute(statement.replace("fts5", "absent"))
+
+    connect = sqlite3.connect
+    if lack == "too old":
+        monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 30, 1))
+    else:
+        monkeypatch.setattr(sqlite3, "connect", lambda name: connect(name, factory=Plain))
+    database._check_sqlite.cache_clear()
+    with pytest.raises(JamakError, match=f"SQLite 3.31 or later with FTS5.*{lack}"):
+        Archive(tmp_path / "a.db").index(tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\nas\share\x 1.db", "file:////nas/share/x%201.db"),
+        (r"\\?\UNC\nas\share\x.db", "file:////nas/share/x.db"),
+        (r"\\?\C:\x.db", "file:///C:/x.db"),
+        (r"C:\a#b\x.db", "file:///C:/a%23b/x.db"),
+    ],
+)
+def test_a_windows_share_is_no_host_to_sqlite(path, uri):
+    assert database._uri(PureWindowsPath(path)) == uri
+
+
 def test_an_old_index_ends_with_the_tables_of_a_new_one(version_1, tmp_path):
     Archive(version_1).status()
     new = archive_of(tmp_path / "new.db").db
@@ -67,7 +130,7 @@ def test_a_later_step_runs_once_and_whole_or_not_at_all(version_1, monkeypatch):
     outcomes = [KeyboardInterrupt(), None]
 
     def add_column(db):
-        db.execute("ALTER TABLE files ADD COLUMN programme TEXT DEFAULT 'news'")
+        db.execute("ALTER TABLE files ADD COLUMN producer TEXT DEFAULT 'news'")
         if error := outcomes.pop(0):
             raise error
 
@@ -77,7 +140,7 @@ def test_a_later_step_runs_once_and_whole_or_not_at_all(version_1, monkeypatch):
     assert ask(version_1, "PRAGMA user_version") == [(1,)]
     assert_whole(version_1)
     assert ask(version_1, "PRAGMA user_version") == [(len(schema.MIGRATIONS),)]
-    assert ask(version_1, "SELECT DISTINCT programme FROM files") == [("news",)]
+    assert ask(version_1, "SELECT DISTINCT producer FROM files") == [("news",)]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from support.fake_reader import reading_of
-from support.indexes import archive_of, put, texts
+from support.indexes import archive_of, line, put, put_lines, texts
 
 from jamak import Caption, Reading, Shot, UsageError, hangul
 from jamak.index import hanja
@@ -175,10 +175,11 @@ def test_a_still_has_no_shot(tmp_path):
         ({"path": "0%_"}, [2]),
         ({"path": "_.ts"}, []),
         ({"roles": ["ticker"]}, [1]),
-        ({"roles": ["caption", "persistent"]}, [0, 2, 3]),
-        ({"min_confidence": 0.6}, [2, 3]),
+        ({"roles": ["caption", "persistent"]}, [0, 3, 2]),
+        ({"min_confidence": 0.6}, [3, 2]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:no file matches")
 def test_filters(tmp_path, filters, found):
     paths = ["/tv/뉴스/a.ts", "/tv/뉴스2/b.mp4", "/tv/[특집] 100%_c.mp4", unicodedata.normalize("NFD", "/tv/뉴스/d.ts")]
     for number, (path, role) in enumerate(zip(paths, ["caption", "ticker", "persistent", "caption"], strict=True)):
@@ -190,7 +191,18 @@ def test_filters(tmp_path, filters, found):
 
 
 @pytest.mark.parametrize(
-    ("query", "options"), [(" ", {}), ("가" * 201, {}), ("가", {"roles": ["logo"]}), ("가", {"limit": -1})]
+    ("query", "options"),
+    [
+        (" ", {}),
+        ("가" * 201, {}),
+        ("가", {"roles": ["logo"]}),
+        ("가", {"limit": -1}),
+        ("가", {"kinds": "caption"}),
+        ("가", {"sort": "best"}),
+        ("가", {"any": True, "phrase": True}),
+        ("가", {"since": "어제"}),
+        ("가", {"since": "2020", "until": "2019"}),
+    ],
 )
 def test_wrong_usage(archive, query, options):
     with pytest.raises(UsageError):
@@ -205,6 +217,76 @@ def test_the_longest_query_is_forgiven_too(tmp_path):
 @pytest.mark.parametrize(("reading", "first"), [("리", "이"), ("로", "노"), ("녀", "여"), ("남", "남"), ("북", "북")])
 def test_initial_sound_rule(reading, first):
     assert hanja.word_initial(reading) == first
+
+
+def test_every_hanja_of_ks_x_1001_is_found_by_its_reading(tmp_path):
+    """The standard lists its 4,888 Hanja in the order of their readings, which checks ours against another source."""
+    codes = [bytes([row, cell]) for row in range(0xCA, 0xFE) for cell in range(0xA1, 0xFF)]
+    unified = unicodedata.normalize("NFC", b"".join(codes).decode("euc_kr"))
+    assert len(unified) == 4888
+    assert set(unified) <= hanja.readings().keys()
+    archive = archive_of(tmp_path / "a.db", *(unified[at : at + 8] for at in range(0, 4888, 8)))
+    reached = "가"
+    for at in range(0, 4888, 8):
+        spoken = ""
+        for char in unified[at : at + 8]:
+            reached = min(sound for sound in hanja.readings()[char] if sound >= reached)
+            spoken += reached
+        assert unified[at : at + 8] in texts(archive.search(spoken, limit=None))
+    assert reached == "힐"
+
+
+@pytest.mark.parametrize("query", ["노태우 대통령", "국회 연설", "물가안정 역점", "ㄱㅎ ㅇㅅ", "연설서 물가"])
+def test_mixed_script_is_found_in_hangul(tmp_path, query):
+    lines = line("盧泰愚 大統領 國會 演說서", block=1), line("物價安定에 力點, 物價安定 力點", block=1, row=1)
+    assert len(put_lines(tmp_path / "a.db", "/a.ts", *lines).search(query)) == 1
+
+
+@pytest.fixture(scope="module")
+def blocks(tmp_path_factory):
+    return put_lines(
+        tmp_path_factory.mktemp("blocks") / "a.db",
+        "/a.mp4",
+        line("못하게 하네", 0.0, block=1, row=1),  # the lower line is found a frame before the upper
+        line("무슨 말을", 0.04, block=1),
+        line("무슨 말을 못하게 방송", 0.04, "logo", block=2, row=3),
+        line("못하게 막은 무슨 말을", 5, block=3),
+        line("공원에서", 10, block=4),
+        line("울산까지 횡단", 10, block=4, row=1),
+        line("보도 설치", 10, block=4, row=2, confidence=0.5),
+        line("가까운 간판", 10, "scene", block=5, row=3),
+        line("가까운 곳", 15, block=6),
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "options", "found"),
+    [
+        ("무슨 말을 못하게", {}, ["못하게 막은 무슨 말을", "무슨 말을 못하게 하네", "무슨 말을 못하게 방송"]),
+        ("무슨 말을 못하게", {"phrase": True}, ["무슨 말을 못하게 하네", "무슨 말을 못하게 방송"]),
+        ("하네 무슨", {}, ["무슨 말을 못하게 하네"]),
+        ("하게하네 무손", {"fuzzy": True}, ["무슨 말을 못하게 하네"]),
+        ("하네 무슨", {"phrase": True}, []),
+        ("하네 무슨", {"kinds": "headline"}, []),
+        ("하네 방송", {}, []),
+        ("횡단보도", {}, ["울산까지 횡단 보도 설치"]),
+        ("횡단보도", {"min_confidence": 0.8}, []),
+        ("공원 울산", {"min_confidence": 0.8}, ["공원에서 울산까지 횡단"]),
+        ("서울", {}, []),
+        ("가까운", {}, ["가까운 곳", "가까운 간판"]),
+        ("공원 가까운 곳", {"any": True}, ["공원에서", "가까운 곳", "가까운 간판"]),
+        ("설치 보도 횡단", {"any": True}, ["울산까지 횡단", "보도 설치"]),
+    ],
+)
+def test_words_match_across_the_lines_of_a_block(blocks, query, options, found):
+    assert texts(blocks.search(query, **options)) == found
+    assert sum(row.hits for row in blocks.count(query, **options)) == len(found)
+
+
+def test_a_hit_across_lines_holds_them_all(blocks):
+    (hit,) = blocks.search("말을 못하게 하네")
+    assert (hit.start, hit.end, hit.box, hit.kind, hit.block) == (0.0, 2.04, (16, 8, 176, 50), "subtitle", 1)
+    assert [hit.text[start:stop] for start, stop in hit.spans] == ["말을 못하게 하네"]
 
 
 ALPHABET = "가각간나아이리북北李ㄱㅇㅏa1,.· "

@@ -47,7 +47,7 @@ def reading_of(texts, source="made-up.mp4"):
 
 
 def events(kind):
-    """The (process id, file name) of each `load` or `read` so far."""
+    """The process id of each `read` so far, with the file's name; or of each `load`, with its slot, device and GPU."""
     log = Path(os.environ["FAKE_READER_LOG"])
     entries = map(json.loads, log.read_text().splitlines()) if log.exists() else []
     return [(pid, name) for logged, pid, name in entries if logged == kind]
@@ -71,9 +71,11 @@ def _log(kind, name):
 
 
 def load(options, slot):
-    _log("load", slot)
+    _log("load", [slot, options.device, os.environ.get("CUDA_VISIBLE_DEVICES", "")])
     if os.environ.get("FAKE_LOAD") == "refuse":
         raise UsageError("there is no such GPU")
+    if os.environ.get("FAKE_LOAD") == "warn":
+        warnings.warn("the GPU's driver is too old", JamakWarning, stacklevel=1)
     if os.environ.get("FAKE_LOAD") == "crash":
         os._exit(3)
     return FakeReader(), os.environ.get("FAKE_WEIGHTS", "w1")

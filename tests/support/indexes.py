@@ -6,15 +6,26 @@ from os import stat
 
 from support.fake_reader import reading_of
 
-from jamak import Archive
+from jamak import Archive, Caption, Reading, Shot
 from jamak.archive import content
 from jamak.index import store
 from jamak.index.database import opened
 from jamak.index.files import Content
+from jamak.results import role_of
 
 
-def put(db, reading, digest="same"):
-    """Store a reading of a file that need not exist."""
+def line(text, start=0.0, kind="subtitle", block=None, *, row=0, seconds=2.0, confidence=0.9):
+    box = (16, 8 + 22 * row, 176, 28 + 22 * row)
+    return Caption(text, start, start + seconds, box, confidence, role_of(kind), kind, block)
+
+
+def put_lines(db, path, *captions, duration=1800.0):
+    return put(db, Reading(path, 192, 96, duration, (Shot(0.0, duration),), captions))
+
+
+def put(db, reading, digest=None):
+    """Store a reading of a file that need not exist. Files with one `digest` are copies; by default, none are."""
+    digest = digest or reading.source
     with opened(db, create=True) as connection:
         store.save(connection, reading.source, store.Result(reading, Content(1, 1, digest, digest), "w1"))
     return Archive(db)
@@ -41,9 +52,13 @@ def contents(db):
     """All that an index holds, tokens included, but for when it was read. Fails if SQLite finds damage."""
     with closing(sqlite3.connect(db)) as connection:
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        connection.execute("INSERT INTO tokens (tokens) VALUES ('integrity-check')")
-        connection.execute("CREATE VIRTUAL TABLE temp.terms USING fts5vocab (main, tokens, instance)")
-        tables = {name: f"SELECT * FROM {name}" for name in ("shots", "captions", "corrections")}
-        tables["files"] = "SELECT id, path, error, digest, shot_count, caption_count, least_confidence FROM files"
-        tables["terms"] = "SELECT term, doc FROM terms"
+        for table, terms in (("tokens", "terms"), ("block_tokens", "block_terms")):
+            connection.execute(f"INSERT INTO {table} ({table}) VALUES ('integrity-check')")
+            connection.execute(f"CREATE VIRTUAL TABLE temp.{terms} USING fts5vocab (main, {table}, instance)")
+        tables = {
+            name: f"SELECT * FROM {name}"
+            for name in ("shots", "captions", "corrections", "blocks", "appearances", "kinds")
+        }
+        tables["files"] = "SELECT id, path, error, digest, shot_count, caption_count, aired, channel FROM files"
+        tables["terms"] = "SELECT term, doc FROM terms UNION ALL SELECT term, -doc FROM block_terms"
         return {name: connection.execute(query).fetchall() for name, query in tables.items()}

@@ -38,7 +38,8 @@ def _main():
         cluster = Cluster(enable_token_auth=False)
         try:
             quiet = {"include_dashboard": False, "include_log_monitor": False, "no_monitor": True}
-            cluster.add_node(num_cpus=4, node_ip_address="127.0.0.1", **quiet)
+            # Ray takes our word for the GPU, and for the memory.
+            cluster.add_node(num_cpus=4, num_gpus=1, memory=8 << 30, node_ip_address="127.0.0.1", **quiet)
             print("address", cluster.address, flush=True)
             sys.stdin.read()
         finally:

@@ -1,15 +1,33 @@
-"""One small archive of real files, whose frames show their own numbers. Each test gets its own copy of the index."""
+"""One small archive of real files, whose frames show their own numbers. Each test gets its own copy of the index.
 
+`page` is in a real Chromium: the one on PATH, or the one that JAMAK_CHROMIUM names.
+"""
+
+import os
+import re
 import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
 
 import pytest
 from PIL import Image
-from support.indexes import put_real
+from support.indexes import line, put_real
 from support.numbered import numbered, numbered_clip
 
 from jamak import Archive, Caption, Reading, Shot
 
 BOX = (16, 8, 176, 40)
+NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+# Notes that the page asked to play, but holds the picture still, so that its frame's number can be read.
+HOLD = """{
+    const play = HTMLMediaElement.prototype.play;
+    HTMLMediaElement.prototype.play = async function () {
+        this.dataset.played = "yes";
+        if (window.keepPlaying) await play.call(this);
+    };
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -31,6 +49,73 @@ def footage(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="session")
+def newscasts(footage):
+    """Three bulletins, with kinds and blocks."""
+    names = "KBS_20190412_2100_뉴스9.mp4", "MBC 2019-04-13 뉴스데스크.mp4", "KBS_20200107_2100_뉴스9.mp4"
+    for number, name in enumerate(names):
+        path = footage / name
+        path.write_bytes((footage / "news.mp4").read_bytes() + bytes(8 * number + 8))  # no two are copies
+        captions = (
+            line("서울방송", 0, "logo", 0, row=3, seconds=8),
+            line(f"서울에 {number + 1}번째 눈", 1, "headline", 1),
+            line("홍길동", 2, "name", 2, row=1, confidence=0.5),
+            line("교통과장", 2, "name", 2, row=2),
+            line("길이 많이", 2, "subtitle", 3),
+            line("미끄럽습니다", 2, "subtitle", 3, row=1),
+            line("부산은 맑음", 5, "headline", 4),
+        )
+        put_real(footage / "newscasts.db", Reading(str(path), 192, 96, 8.0, (Shot(0.0, 8.0),), captions))
+    return footage / "newscasts.db"
+
+
 @pytest.fixture
-def archive(footage, tmp_path):
-    return Archive(shutil.copy(footage / "jamak.db", tmp_path))
+def archive(footage, newscasts, tmp_path, request):
+    """The newscasts, for a module that sets DATED."""
+    return Archive(
+        shutil.copy(newscasts if getattr(request.module, "DATED", False) else footage / "jamak.db", tmp_path)
+    )
+
+
+@pytest.fixture(scope="session")
+def expect():
+    from playwright.sync_api import expect
+
+    expect.set_options(timeout=30_000)
+    return expect
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("JAMAK_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+    assert path, "install Chromium, or name it in JAMAK_CHROMIUM"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@contextmanager
+def serving(db, *flags):
+    command = [sys.executable, "-c", "from jamak.cli import main; main()", "serve", "--db", db, "--port", "0", *flags]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\S+", server.stderr.readline())[0]
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def page(browser, archive, request):
+    with (
+        serving(archive.db, *getattr(request, "param", ())) as address,
+        browser.new_context(locale="ko-KR", permissions=["clipboard-read", "clipboard-write"]) as context,
+    ):
+        page, faults = context.new_page(), []
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "data:")) or faults.append(sent.url))
+        page.add_init_script(HOLD)
+        page.goto(address)
+        yield page
+        assert faults == []

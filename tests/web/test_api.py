@@ -48,6 +48,10 @@ def test_a_hit(client, footage):
         "spans": [[0, 3]],
         "exact": True,
         "reviewed": False,
+        **dict.fromkeys(["kind", "block", "aired", "channel", "programme", "read"]),
+        "lines": [(1 << 22) + 1],
+        "citation": "“대통령 담화” 0:00:04 (news.mp4)",
+        "repeats": 0,
     }
 
 
@@ -131,6 +135,16 @@ def test_only_what_was_indexed_is_served(client, archive, footage, tmp_path, cha
         ("GET /api/search?q=a&limit=0", 400),
         ("GET /api/search?q=a&role=logo", 400),
         ("GET /api/search?q=a&min_confidence=nan", 400),
+        ("GET /api/search?q=a&since=yesterday", 400),
+        ("GET /api/search?q=a&any=1&phrase=1", 400),
+        ("GET /api/count?q=a&by=hour", 400),
+        ("GET /api/count?q=%20", 400),
+        ("GET /api/people?name=%20", 400),
+        ("GET /api/files/1/subtitles?format=exe", 400),
+        ("GET /api/files/2/clip?start=5&end=5", 400),
+        ("GET /api/files/2/clip?start=5&end=nan", 400),
+        ("GET /api/files/2/clip?end=601", 400),
+        ("DELETE /api/files/99/correction", 404),
         ("GET /api/files/99", 404),
         ("GET /api/files/news.mp4/media", 400),
         (f"GET /api/files/{2**70}", 400),

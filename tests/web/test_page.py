@@ -1,11 +1,6 @@
-"""The page in a real Chromium: the one on PATH, or the one that JAMAK_CHROMIUM names."""
+"""Searching, playing and reviewing in a browser."""
 
-import os
 import re
-import shutil
-import subprocess
-import sys
-from contextlib import contextmanager
 
 import pytest
 from support.fake_reader import wait_for
@@ -13,63 +8,12 @@ from support.indexes import texts
 
 pytestmark = pytest.mark.browser
 
-NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
-OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-# Notes that the page asked to play, but holds the picture still, so that its frame's number can be read.
-HOLD = """{
-    const play = HTMLMediaElement.prototype.play;
-    HTMLMediaElement.prototype.play = async function () {
-        this.dataset.played = "yes";
-        if (window.keepPlaying) await play.call(this);
-    };
-}"""
 FRAME_NUMBER = """(video) => {
     const pen = new OffscreenCanvas(192, 96).getContext("2d");
     pen.drawImage(video, 0, 0, 192, 96);
     const isWhite = (bit) => pen.getImageData(16 * bit + 8, 24, 1, 1).data[1] > 128;
     return [...Array(12).keys()].reduce((sum, bit) => sum + (isWhite(bit) << bit), 0);
 }"""
-
-
-@pytest.fixture(scope="module")
-def expect():
-    from playwright.sync_api import expect
-
-    expect.set_options(timeout=30_000)
-    return expect
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = os.environ.get("JAMAK_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
-    assert path, "install Chromium, or name it in JAMAK_CHROMIUM"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
-
-
-@contextmanager
-def serving(db, *flags):
-    command = [sys.executable, "-c", "from jamak.cli import main; main()", "serve", "--db", db, "--port", "0", *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            yield re.search(r"http://127\.0\.0\.1:\S+", server.stderr.readline())[0]
-        finally:
-            server.terminate()
-
-
-@pytest.fixture
-def page(browser, archive, request):
-    with serving(archive.db, *getattr(request, "param", ())) as address, browser.new_context(locale="ko-KR") as context:
-        page, faults = context.new_page(), []
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "data:")) or faults.append(sent.url))
-        page.add_init_script(HOLD)
-        page.goto(address)
-        yield page
-        assert faults == []
 
 
 def player_time(page):
@@ -135,7 +79,7 @@ def test_a_file_that_this_browser_refuses_falls_back_to_a_clip(page, expect):
 
 
 def test_review(page, expect, archive):
-    page.get_by_role("button", name="검토").click()
+    page.get_by_role("button", name="검토", exact=True).click()
     lines = page.locator(".doubt input")
     expect(lines.first).to_have_value("김칠수 기자")
     lines.first.fill("김철수 기자")
@@ -144,8 +88,15 @@ def test_review(page, expect, archive):
     page.locator(".doubt").nth(1).get_by_role("button", name="글자 아님").click()
     expect(lines.nth(2)).to_be_focused()
     assert (texts(archive.search("김철수")), archive.search("횡단")) == (["김철수 기자"], [])
-    page.locator(".doubt").nth(1).get_by_role("button", name="되돌리기").click()
-    expect(lines.nth(1)).to_have_value("횡단보도 정지선")
+    page.get_by_role("button", name="고친 자막").click()
+    page.reload()
+    expect(page.locator(".doubt .before")).to_have_text(
+        ["처음 읽은 것: “횡단보도 정지선”", "처음 읽은 것: “김칠수 기자”"]
+    )
+    page.locator(".doubt").first.get_by_role("button", name="되돌리기").click()
+    expect(lines.first).to_have_value("횡단보도 정지선")
+    page.locator(".doubt select").first.select_option("scene")
+    wait_for(lambda: archive.search("횡단", kinds="scene"))
 
 
 def test_captions_and_names_stay_text_in_either_language_and_a_narrow_window(page, expect):
@@ -156,7 +107,7 @@ def test_captions_and_names_stay_text_in_either_language_and_a_narrow_window(pag
     page.get_by_role("button", name="Try near matches").click()
     expect(page.locator(".hit .text")).to_have_text("<b>굵게</b> & 𠮷 <script>alert(1)</script>")
     expect(page.locator(".hit mark").first).to_have_text("<script>")
-    expect(page.locator(".hit .name")).to_have_text("<img src=x onerror=alert(1)>.png")
+    expect(page.locator(".hit .place .name")).to_have_text("<img src=x onerror=alert(1)>.png")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.locator(".hit").click()
     expect(page.locator("#still img")).to_have_js_property("naturalWidth", 192)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.numbered import numbered, numbered_clip
 
+from jamak.video.seeking import find_splices
 from jamak.web.clips import media_type, write_clip
 
 
@@ -33,20 +34,20 @@ def beep_time(path):
 
 @pytest.mark.parametrize(("name", "offset"), [("a.ts", 500), ("a.mpg", 0), ("a.mkv", 0)])
 def test_sound_is_in_step(tmp_path, name, offset):
-    write_clip(str(beeping(tmp_path / name, 6, 5, offset)), 4.0, tmp_path / "clip", "mp4")
+    write_clip(str(beeping(tmp_path / name, 6, 5, offset)), 4.0, tmp_path / "clip", "mp4", ())
     assert beep_time(tmp_path / "clip") == pytest.approx(1.0, abs=0.07)
 
 
 def test_sound_is_in_step_after_the_clock_jumps(tmp_path):
     parts = beeping(tmp_path / "a.ts", 2, 99, 500), beeping(tmp_path / "b.ts", 6, 5, 100)
     (tmp_path / "joined.ts").write_bytes(b"".join(part.read_bytes() for part in parts))
-    write_clip(str(tmp_path / "joined.ts"), 6.0, tmp_path / "clip", "mp4")
+    write_clip(str(tmp_path / "joined.ts"), 6.0, tmp_path / "clip", "mp4", find_splices(tmp_path / "joined.ts", 8.0))
     assert beep_time(tmp_path / "clip") == pytest.approx(1.0, abs=0.1)
 
 
 def test_a_clip_is_upright_with_square_pixels(tmp_path):
     for name, encoding, size in (("a.mp4", {"rotation": 90}, (96, 192)), ("b.mp4", {"pixel_aspect": 2}, (384, 96))):
-        write_clip(str(numbered_clip(tmp_path / name, 3, **encoding)), 0.0, tmp_path / "clip", "mp4")
+        write_clip(str(numbered_clip(tmp_path / name, 3, **encoding)), 0.0, tmp_path / "clip", "mp4", ())
         with av.open(str(tmp_path / "clip")) as clip:
             assert (clip.streams.video[0].width, clip.streams.video[0].height) == size
 

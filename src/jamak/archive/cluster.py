@@ -4,9 +4,11 @@ import logging
 import os
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from queue import SimpleQueue
 from typing import Any
 
+from jamak.archive.capacity import NEEDS, Node, gpu_shares
 from jamak.archive.jobs import Died, Job, Message, Setup, work
 from jamak.archive.workers import Worker
 from jamak.errors import JamakError, UsageError
@@ -17,8 +19,6 @@ try:
     import ray
 except ImportError as error:
     raise UsageError("--ray needs Ray: install jamak with its `ray` extra") from error
-
-_CORES_A_WORKER = 2
 
 
 class _Actor:
@@ -64,22 +64,22 @@ class RayPool:
                 ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
             except Exception as error:
                 raise JamakError(f"cannot join the Ray cluster at {address}: {cause_of(error)}") from error
-        resources = ray.cluster_resources()
-        cores, gpus = int(resources.get("CPU", 0)), int(resources.get("GPU", 0))
-        on_gpus = options.device.startswith("cuda") or (options.device == "auto" and gpus > 0)
-        wanted = size or max(1, gpus if on_gpus else cores // _CORES_A_WORKER)
-        self.size = min(jobs, wanted)
+        machines = [node["Resources"] for node in ray.nodes() if node["Alive"]]
+        nodes = [Node(each.get("CPU", 0), int(each.get("GPU", 0)), each.get("memory")) for each in machines]
+        self._shares = gpu_shares(nodes, min(jobs, len(gpu_shares(nodes, size, options))), options)
+        self.size = len(self._shares)
         self.false_starts = 2 * self.size  # a machine that is taken away takes its loading workers with it
-        # Ray shows each actor only its own GPU, and sets its thread count from its cores.
-        sharing = -(-wanted // gpus) if gpus else 1
-        self._actor = ray.remote(_Actor).options(
-            num_cpus=max(1, min(_CORES_A_WORKER, cores // wanted)),
-            num_gpus=10_000 // sharing / 10_000 if on_gpus else 0,
-            max_concurrency=2,
-        )
+        self._cores = max(1, min(NEEDS.cores, int(sum(node.cores for node in nodes)) // (size or self.size)))
+        self._has_gpus = any(node.gpus for node in nodes)
+        self._actor = ray.remote(_Actor)
 
     def start(self, setup: Setup) -> Worker:
-        return _Remote(self._actor.remote(setup))
+        # Ray shows an actor only the GPU that it has a share of, and sets its thread count from its cores.
+        share = self._shares[setup.slot]
+        if self._has_gpus and not share and setup.options.device == "auto":
+            setup = replace(setup, options=replace(setup.options, device="cpu"))
+        actor = self._actor.options(num_cpus=self._cores, num_gpus=share, max_concurrency=2)
+        return _Remote(actor.remote(replace(setup, slot=0) if share else setup))
 
     def close(self) -> None:
         if self._ours:

@@ -10,13 +10,14 @@ from pkgutil import resolve_name
 from typing import Protocol
 
 from jamak.archive import content
+from jamak.archive.capacity import device_for, needs_gpu
 from jamak.archive.settings import settings_of
 from jamak.errors import InputError, JamakError, JamakWarning, UsageError
-from jamak.index.files import Content
+from jamak.index.files import Content, Splices
 from jamak.index.store import Result
 from jamak.options import ReadOptions
 from jamak.results import Reading
-from jamak.video.files import cause_of
+from jamak.video.files import cause_of, is_video, read_head
 
 # Workers find their reader by name, so that only they import torch.
 LOADER = "jamak.archive.jobs:load_pipeline"
@@ -45,6 +46,8 @@ class Job:
 class Ready:
     """The models are loaded."""
 
+    notes: tuple[str, ...] = ()  # the warnings that loading gave
+
 
 @dataclass(frozen=True)
 class Advanced:
@@ -66,32 +69,29 @@ class Died:
 Message = Ready | Advanced | Result | Failed | Died | JamakError
 
 
-def device_for(device: str, slot: int, gpus: int) -> str:
-    """Workers take the GPUs in turn, unless one was named."""
-    return f"cuda:{slot % gpus}" if device in ("auto", "cuda") and gpus > 1 else device
-
-
 def load_pipeline(options: ReadOptions, slot: int) -> tuple[Reader, str]:
     """The reader, and the id of its weights."""
     gc.disable()  # importing torch makes a great many lasting objects, and each sweep would go over them all
-    import torch
-
+    from jamak.devices import usable_gpus
     from jamak.pipeline import Pipeline
 
     gc.freeze()
     gc.enable()
-    device = device_for(options.device, slot, torch.cuda.device_count())
+    gpus = usable_gpus() if options.device in ("auto", "cuda") else []
+    device = device_for(options.device, slot, gpus, may_use_cpu=not needs_gpu(options))
     return Pipeline(replace(options, device=device)), options.weights_id()
 
 
 def work(setup: Setup, receive: Callable[[], Job], send: Callable[[Message], None]) -> None:
     try:
-        reader, weights = resolve_name(setup.loader)(setup.options, setup.slot)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", JamakWarning)
+            reader, weights = resolve_name(setup.loader)(setup.options, setup.slot)
     except JamakError as error:  # a weights file that cannot be used, say, which is no video's fault
         return send(UsageError(str(error)))
     except Exception as error:
         return send(JamakError(f"the models could not be loaded: {_describe(error)}"))
-    send(Ready())
+    send(Ready(tuple(str(note.message) for note in caught if note.category is JamakWarning)))
     while True:
         job = receive()
         try:
@@ -136,4 +136,18 @@ def _read(reader: Reader, weights: str, options: ReadOptions, job: Job, send: Ca
         sample = digest = ""
         notes.append("it changed while it was being read, so the next run will read it again")
     stamp = Content(job.size, job.mtime_ns, sample, digest)
-    return Result(reading, stamp, weights, settings_of(options), "; ".join(notes) or None)
+    return Result(
+        reading, stamp, weights, settings_of(options), "; ".join(notes) or None, _splices(reading, lambda: report(1.0))
+    )
+
+
+def _splices(reading: Reading, alive: Callable[[], None]) -> Splices | None:
+    """Where the file's clock jumps, so that the page can go straight to any moment. None if that cannot be told."""
+    if not reading.duration or not is_video(read_head(reading.source)):
+        return None
+    from jamak.video.seeking import find_splices
+
+    try:
+        return find_splices(reading.source, reading.duration, alive)
+    except InputError:
+        return None

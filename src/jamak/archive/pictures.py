@@ -3,6 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from PIL import Image
@@ -15,7 +16,7 @@ from jamak.index.database import transaction
 from jamak.index.files import File
 from jamak.results import Caption
 from jamak.textfile import read_text
-from jamak.video import frame_at
+from jamak.video import is_still, load_still, seeking
 from jamak.video.files import cause_of
 
 _PREFIX = "review-"
@@ -36,16 +37,24 @@ def check_unchanged(file: File) -> None:
     raise InputError(file.path, "changed since it was read; index it again")
 
 
+@lru_cache(maxsize=1000)
+def splices_of(file: File) -> seeking.Splices:
+    """As the index has them. For a file that an older release read, they are looked for when first needed."""
+    return seeking.find_splices(file.path, file.duration) if file.splices is None else file.splices
+
+
 def picture_of(file: File, caption: Caption) -> Image.Image:
     """The whole frame, halfway through the caption's time, when any fade is over."""
     check_unchanged(file)
-    return Image.fromarray(frame_at(file.path, (caption.start + caption.end) / 2))
+    if is_still(file.path):
+        return Image.fromarray(load_still(file.path))
+    return Image.fromarray(seeking.picture_at(file.path, (caption.start + caption.end) / 2, splices_of(file)))
 
 
 def crop(picture: Image.Image, caption: Caption, margin: float = 0.0) -> Image.Image:
-    """The caption's box, with a margin given in line heights."""
+    """The caption's box, with a margin given in letters' sizes, whether the line runs across or down."""
     left, top, right, bottom = caption.box
-    room = round(margin * (bottom - top))
+    room = round(margin * min(bottom - top, right - left))
     left, top = min(max(0, left - room), picture.width - 1), min(max(0, top - room), picture.height - 1)
     right, bottom = min(picture.width, right + room), min(picture.height, bottom + room)
     return picture.crop((left, top, max(right, left + 1), max(bottom, top + 1)))

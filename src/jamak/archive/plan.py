@@ -2,20 +2,16 @@
 
 import os
 import sqlite3
-import stat
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from jamak.archive import content
-from jamak.errors import InputError
-from jamak.index import files, store
+from jamak.index import details, files, store
+from jamak.index.database import transaction
 from jamak.index.files import File
-from jamak.video.files import SUFFIXES, cause_of
-
-# Where systems keep deleted files and thumbnails. Names that start with a dot are passed over too.
-_CLUTTER = frozenset({"$RECYCLE.BIN", "System Volume Information", "@eaDir", "#recycle", "lost+found", "__MACOSX"})
+from jamak.video.service import service_name
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,40 +26,6 @@ class Found:
     @property
     def is_stamped(self) -> bool:
         return self.known is not None and self.known.has_stamp(self.size, self.mtime_ns)
-
-
-def walk(roots: Iterable[str], on_error: Callable[[InputError], None]) -> Iterator[tuple[str, os.stat_result]]:
-    """Each video and still under the canonical `roots`, once, in order of name. A file named outright always counts."""
-    seen: set[str] = set()
-    stack = [(root, True) for root in reversed(list(roots))]
-    while stack:
-        path, named = stack.pop()
-        if path in seen:  # also ends loops of links
-            continue
-        try:
-            status = os.stat(path)
-            if stat.S_ISDIR(status.st_mode):
-                seen.add(path)
-                stack += [(child, False) for child in _children(path)]
-            elif stat.S_ISREG(status.st_mode):
-                seen.add(path)
-                yield path, status
-            elif named:
-                on_error(InputError(path, "a pipe or a device, not a file"))
-        except OSError as error:
-            on_error(InputError(path, cause_of(error)))
-
-
-def _children(folder: str) -> Iterator[str]:
-    with os.scandir(folder) as entries:
-        ordered = sorted(entries, key=lambda entry: entry.name, reverse=True)
-    for entry in ordered:
-        if entry.name.startswith(".") or entry.name in _CLUTTER:
-            continue
-        if os.path.isdir(entry.path) if entry.is_symlink() else entry.is_dir():
-            yield os.path.realpath(entry.path) if entry.is_symlink() else entry.path
-        elif os.path.splitext(entry.name)[1].lower() in SUFFIXES:
-            yield entry.path
 
 
 def is_missing(path: str) -> bool:
@@ -128,15 +90,86 @@ def _best_twin(found: Found, twins: list[File], alive: Callable[[], None]) -> Fi
     return None
 
 
-def forget_missing(db: sqlite3.Connection, roots: Sequence[str], *, prune: bool) -> int:
-    """Forget missing files under the roots that are there, or anywhere if none is given. Returns how many.
+def original_of(
+    db: sqlite3.Connection, found: Found, will_do: Callable[[File], bool], alive: Callable[[], None]
+) -> File | None:
+    """An indexed file with the same bytes, judged as a move is, whose reading `will_do`."""
+    same_size = [
+        file for file in files.select(db, "size = ?", [found.size]) if file.path != found.path and will_do(file)
+    ]
+    if not same_size:
+        return None
+    alive()
+    try:
+        sample = content.sample(found.path)
+        return _best_twin(found, [file for file in same_size if file.content and file.content.sample == sample], alive)
+    except OSError:
+        return None  # reading it will report the cause
 
-    Without `prune`, only files that were still waiting for their first attempt go: nothing is known of them.
+
+def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
+    """Let each file that failed, and has since moved to one of the `unread` paths, be listed there alone.
+
+    No more of it is read for this, since reading may be what failed: the size must match, and the time or the name.
+    """
+    failed = db.execute(
+        "SELECT id, path, read_at, failed_size, failed_mtime_ns FROM files WHERE error IS NOT NULL"
+    ).fetchall()
+    places: dict[tuple[int | None, int | str], str] = {}
+    for found in unread if failed else ():
+        name = os.path.basename(found.path)
+        places |= dict.fromkeys([(found.size, found.mtime_ns), (found.size, name), (None, name)], found.path)
+    for file_id, stored, read_at, size, mtime_ns in failed:
+        path = os.fsdecode(stored)
+        place = places.get((size, mtime_ns)) or places.get((size, os.path.basename(path)))
+        if place and is_missing(path):
+            there = files.by_path(db, place)
+            if there is None or (there.read_at is None and read_at is not None):
+                store.relocate(db, {file_id: (place, None)})
+            elif read_at is None:
+                store.forget(db, file_id)
+
+
+def name_services(db: sqlite3.Connection, everything: Iterable[Found], alive: Callable[[], None]) -> None:
+    """Look for the name that a transport stream gives its channel: once a file, and again when it has changed."""
+    known = {os.fsdecode(path): rest for path, *rest in db.execute("SELECT path, id, service FROM files")}
+    names = {}
+    for found in everything:
+        file_id, service = known.get(found.path, (None, ""))
+        if file_id is None or (service is not None and found.is_stamped):
+            continue
+        alive()
+        try:
+            names[file_id] = service_name(found.path)
+        except OSError:
+            continue  # reading it will report the cause
+    if names:
+        with transaction(db):
+            for file_id, name in names.items():
+                details.set_service(db, file_id, name)
+
+
+def forget_missing(db: sqlite3.Connection, roots: Sequence[str], *, prune: bool) -> tuple[int, int]:
+    """Forget missing files under the roots that are there, or anywhere if none is given.
+
+    Without `prune`, only files that were still waiting for their first attempt go: nothing is known of them. Returns
+    how many went, and how many corrections were left without a file.
     """
     folders = tuple(os.path.join(root, "") for root in roots if os.path.isdir(root))
-    count = 0
-    for file in files.select(db, "1" if prune else "read_at IS NULL AND error IS NULL"):
+    count = homeless = 0
+    for file in files.select(
+        db, "1" if prune else "read_at IS NULL AND error IS NULL AND coalesce(catalogued, corrected) IS NULL"
+    ):
         if (not roots or file.path.startswith(folders)) and is_missing(file.path):
-            store.forget(db, file.id)
+            homeless += store.forget(db, file.id)
             count += file.read_at is not None or file.error is not None
-    return count
+    return count, homeless
+
+
+def note_unreadable(db: sqlite3.Connection, roots: Sequence[str], causes: dict[str, str]) -> None:
+    """Keep what a walk of `roots` could not read, in place of what earlier walks there could not."""
+    walked = tuple(os.path.join(root, "") for root in roots if not is_missing(root))
+    known = store.unreadable(db)
+    mended = [path for path in known if (os.path.join(path, "").startswith(walked) if roots else is_missing(path))]
+    if mended or causes:
+        store.note_unreadable(db, mended, causes)

@@ -7,19 +7,23 @@ from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from jamak.archive import plan
+from jamak.archive import catalogue, plan
 from jamak.archive.claims import Claims
 from jamak.archive.jobs import Died, Failed, Job
 from jamak.archive.plan import Found
-from jamak.archive.settings import settings_of
+from jamak.archive.settings import read_as_well, settings_of
 from jamak.archive.summary import TIMEOUT, Summary
 from jamak.archive.supervisor import Supervisor
+from jamak.archive.walk import Walk
 from jamak.archive.workers import LocalPool, Pool
 from jamak.errors import InputError, JamakWarning, UsageError
 from jamak.index import files, store
 from jamak.index.database import opened
+from jamak.index.files import File
 from jamak.index.store import Result
 from jamak.options import ReadOptions
 from jamak.video.files import cause_of
@@ -33,6 +37,7 @@ class RunOptions:
     outdated: bool = False
     force: bool = False
     timeout: float = TIMEOUT
+    catalogue: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
@@ -74,42 +79,78 @@ class Run:
         self._read_options = replace(
             read_options, checkpoints=tuple(path.absolute() for path in map(Path, read_options.checkpoints))
         )
+        self._found = 0
         self.summary = Summary()
 
     def __call__(self, paths: Sequence[str | os.PathLike[str]]) -> Summary:
-        if not paths and not self._options.prune:
+        if not paths and not self._options.prune and self._options.catalogue is None:
             raise UsageError("name the files or folders to index")
         if not all(map(os.fspath, paths)):  # an unset shell variable must not stand for the whole current folder
             raise UsageError("a path is empty")
         roots = [files.canonical(path) for path in paths]
+        listed = None if self._options.catalogue is None else catalogue.load(self._options.catalogue)
         with opened(self._index, create=bool(paths) or os.path.exists(self._index)) as db:
-            unread = self._compare(db, roots)
-            self._count(pruned=plan.forget_missing(db, roots, prune=self._options.prune))
-            if unread:
-                ids = store.enlist(db, [found.path for found in unread])
-                with closing(Claims(self._index)) as claims, closing(self._supervisor(len(unread))) as supervisor:
-                    self._read(db, deque(map(_Task, ids, unread)), claims, supervisor)
+            everything = self._walk(db, roots)
+            unread = self._compare(db, everything)
+            plan.follow_failures(db, unread)
+            ids = store.enlist(db, [found.path for found in unread]) if unread else []
+            tasks = deque(
+                _Task(file_id, found) for file_id, found in zip(ids, unread, strict=True) if not self._copy(db, found)
+            )
+            if roots or self._options.prune:
+                pruned, homeless = plan.forget_missing(db, roots, prune=self._options.prune)
+                self._count(pruned=pruned, kept_corrections=homeless)
+            self._tell_of_corrections()
+            plan.name_services(db, everything, self._alive)
+            if listed:  # before the reading, which may take days
+                count, problems = catalogue.apply(db, listed, roots)
+                self._count(catalogued=count)
+                for problem in (*listed.problems, *problems):
+                    self._observer.warned(problem)
+            if tasks:
+                with closing(Claims(self._index)) as claims, closing(self._supervisor(len(tasks))) as supervisor:
+                    self._read(db, tasks, claims, supervisor)
         return self.summary
 
-    def _compare(self, db: sqlite3.Connection, roots: list[str]) -> list[Found]:
-        """Record the moves, and return the files to read."""
-        everything = []
-        for path, status in plan.walk(roots, self._report):
+    def _walk(self, db: sqlite3.Connection, roots: list[str]) -> list[Found]:
+        walk, everything = Walk(self._index, self._report), []
+        for path, status in walk(roots):
             everything.append(Found(path, status.st_size, status.st_mtime_ns, files.by_path(db, path)))
             self._observer.looking(len(everything))
-        unknown = [found for found in everything if not found.is_stamped]
-        moves = plan.find_moves(db, unknown, lambda: self._observer.looking(len(everything)))
+        self._found = len(everything)
+        self.summary = replace(self.summary, passed_over=dict(walk.passed_over.most_common()))
+        if roots or self._options.prune:
+            plan.note_unreadable(db, roots, walk.unreadable)
+        return everything
+
+    def _alive(self) -> None:
+        self._observer.looking(self._found)
+
+    @cached_property
+    def _wanted(self) -> tuple[str, dict[str, Any]]:
+        """This run's weights and settings."""
+        return self._read_options.weights_id(), settings_of(self._read_options)
+
+    def _is_outdated(self, file: File) -> bool:
+        """Whether `--outdated` was given, and means this file."""
+        if not self._options.outdated:
+            return False
+        weights, settings = self._wanted
+        return file.weights != weights or not file.has_kinds or not read_as_well(file, settings)
+
+    def _compare(self, db: sqlite3.Connection, everything: list[Found]) -> list[Found]:
+        """Record the moves, and return the files to read."""
+        moves = plan.find_moves(db, [found for found in everything if not found.is_stamped], self._alive)
         if moves:
-            store.relocate(db, {file_id: (found.path, found.mtime_ns) for file_id, found in moves.items()})
+            places = {file_id: (found.path, found.mtime_ns) for file_id, found in moves.items()}
+            self._count(kept_corrections=store.relocate(db, places))
         arrived = {found.path: file_id for file_id, found in moves.items()}
-        wanted = (self._read_options.weights_id(), settings_of(self._read_options)) if self._options.outdated else None
 
         unread = []
         for before in everything:
             found = replace(before, known=files.by_path(db, before.path)) if not before.is_stamped else before
             known = found.known
-            is_current = known and found.is_stamped and not known.error and not self._options.force
-            if not (known and is_current) or wanted not in (None, (known.weights, known.settings)):
+            if not known or not found.is_stamped or known.error or self._options.force or self._is_outdated(known):
                 unread.append(found)
             elif found.path in arrived and not (before.known and before.known.id == known.id):
                 self._count(moved=1)
@@ -117,16 +158,35 @@ class Run:
                 self._count(unchanged=1)
         return unread
 
+    def _copy(self, db: sqlite3.Connection, found: Found) -> bool:
+        """Give a file the reading of an indexed one with the same bytes, if that was read as this run would read it."""
+
+        def will_do(file: File) -> bool:
+            return not file.error and not self._is_outdated(file) and read_as_well(file, self._wanted[1])
+
+        original = None if self._options.force else plan.original_of(db, found, will_do, self._alive)
+        if original:
+            store.copy(db, original, found.path, found.mtime_ns)
+            self._count(copied=1)
+        return original is not None
+
+    def _tell_of_corrections(self) -> None:
+        if count := self.summary.kept_corrections:
+            self._observer.warned(
+                f"the index has no other copy of the video of {count:,} correction{'s' * (count > 1)}. Corrections "
+                "are kept, and come back when their video is indexed again; `jamak status` lists those that wait"
+            )
+
     def _supervisor(self, jobs: int) -> Supervisor:
         options = self._options
         pool: Pool
         if options.ray is None:
-            pool = LocalPool(options.workers, jobs)
+            pool = LocalPool(options.workers, jobs, self._read_options)
         else:
             from jamak.archive.cluster import RayPool
 
             pool = RayPool(options.ray, options.workers, jobs, self._read_options)
-        return Supervisor(pool, self._read_options, options.timeout)
+        return Supervisor(pool, self._read_options, options.timeout, self._observer.warned)
 
     def _read(self, db: sqlite3.Connection, waiting: deque[_Task], claims: Claims, supervisor: Supervisor) -> None:
         total, total_bytes = len(waiting), sum(task.found.size + 1 for task in waiting)
@@ -151,7 +211,7 @@ class Run:
                 if isinstance(outcome, Died) and not task.retried:  # it may have been the machine, not the file
                     waiting.appendleft(replace(task, retried=True))
                 else:
-                    self._commit(db, job.path, outcome)
+                    self._commit(db, job.path, outcome, (job.size, job.mtime_ns))
                     done_bytes += task.found.size + 1
                 claims.release(task.file_id)
             part = sum(active[job.path].found.size * fraction for job, fraction in supervisor.under_way)
@@ -172,12 +232,14 @@ class Run:
             return None
         return Job(found.path, status.st_size, status.st_mtime_ns)
 
-    def _commit(self, db: sqlite3.Connection, path: str, outcome: Result | Failed | Died) -> None:
+    def _commit(
+        self, db: sqlite3.Connection, path: str, outcome: Result | Failed | Died, stamp: tuple[int, int] | None = None
+    ) -> None:
         if isinstance(outcome, Result):
             try:
                 store.save(db, path, outcome)
             except OverflowError as error:
-                return self._commit(db, path, Failed(str(error)))
+                return self._commit(db, path, Failed(str(error)), stamp)
             self._count(read=1, captions=len(outcome.reading.captions), duration=outcome.reading.duration)
             if outcome.warning:
                 self._observer.warned(f"{path}: {outcome.warning}")
@@ -185,7 +247,7 @@ class Run:
             cause = (
                 outcome.cause if isinstance(outcome, Failed) else f"the reader crashed on it twice ({outcome.cause})"
             )
-            store.fail(db, path, cause)
+            store.fail(db, path, cause, stamp)
             self._report(InputError(path, cause))
         return None
 

@@ -6,6 +6,7 @@ import os
 from dataclasses import asdict
 from typing import Any
 
+from jamak.index.files import File
 from jamak.options import ReadOptions
 
 _WITHOUT_EFFECT = ("device", "explain")
@@ -19,8 +20,18 @@ def settings_of(options: ReadOptions) -> dict[str, Any]:
         for name, value in asdict(options).items()
         if name not in _WITHOUT_EFFECT and value != defaults[name] and value != []
     }
+    if options.decoder == "hardware":  # it gives the default decoder's pictures
+        del chosen["decoder"]
     if options.checkpoints:
         chosen["checkpoints"] = [os.path.abspath(path) for path in options.checkpoints]
     if options.words:  # the list can be long, and every file has a copy of this
         chosen["words"] = hashlib.sha256("\n".join(sorted(options.words)).encode()).hexdigest()[:12]
     return dict(json.loads(json.dumps(chosen)))
+
+
+def read_as_well(file: File, wanted: dict[str, Any]) -> bool:
+    """Whether a file was read with the `wanted` settings. A skim never replaces a fuller reading."""
+    if wanted.get("skim"):
+        pace = {"skim": None, "fast": None}
+        return file.settings | pace == wanted | pace
+    return file.settings == wanted

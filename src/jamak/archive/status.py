@@ -3,11 +3,12 @@
 import json
 import os
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from jamak.errors import JamakError
+from jamak.index import corrections, store
 from jamak.index.database import transaction
 from jamak.options import ReadOptions
 
@@ -24,13 +25,17 @@ class Status:
     waiting: int
     failures: dict[str, str]
     warnings: dict[str, str]
-    outdated: tuple[str, ...]  # read by other weights than their pipeline has now
+    outdated: tuple[str, ...]  # read by other weights than their pipeline has now, or before lines had kinds
+    skimmed: tuple[str, ...] = ()
+    unreadable: dict[str, str] = field(default_factory=dict)  # the cause for each folder that could not be listed
+    kept_corrections: dict[str, int] = field(default_factory=dict)  # how many wait for each pruned file's content
 
 
 def totals(db: sqlite3.Connection) -> dict[str, Any]:
     row = db.execute(
         "SELECT count(read_at), total(duration), coalesce(sum(shot_count), 0), coalesce(sum(caption_count), 0), "
-        "(SELECT count(*) FROM corrections), count(*) - count(coalesce(read_at, error)) FROM files"
+        f"(SELECT count(*) FROM (SELECT DISTINCT {corrections.IDENTITY} FROM corrections WHERE file_id IS NOT NULL)), "
+        "count(*) - count(coalesce(read_at, error)) FROM files"
     ).fetchone()
     return dict(zip(("files", "duration", "shots", "captions", "corrections", "waiting"), row, strict=True))
 
@@ -49,7 +54,19 @@ def status(db: sqlite3.Connection) -> Status:
         return {os.fsdecode(path): cause for path, cause in rows}
 
     with transaction(db, write=False):
-        read = db.execute("SELECT path, weights, settings FROM files WHERE read_at IS NOT NULL ORDER BY id").fetchall()
-        now = {settings: _weights_now(json.loads(settings)) for settings in {row[2] for row in read}}
-        outdated = tuple(os.fsdecode(path) for path, weights, settings in read if weights != now[settings])
-        return Status(**totals(db), failures=causes("error"), warnings=causes("warning"), outdated=outdated)
+        query = "SELECT path, weights, settings, has_kinds FROM files WHERE read_at IS NOT NULL ORDER BY id"
+        read = [(os.fsdecode(path), *rest) for path, *rest in db.execute(query)]
+        parsed = {settings: json.loads(settings) for settings in {row[2] for row in read}}
+        now = {settings: _weights_now(values) for settings, values in parsed.items()}
+        kept = db.execute("SELECT last_path, count(*) FROM corrections WHERE file_id IS NULL GROUP BY 1")
+        return Status(
+            **totals(db),
+            failures=causes("error"),
+            warnings=causes("warning"),
+            outdated=tuple(
+                path for path, weights, settings, has_kinds in read if weights != now[settings] or not has_kinds
+            ),
+            skimmed=tuple(path for path, _, settings, _ in read if parsed[settings].get("skim")),
+            unreadable=store.unreadable(db),
+            kept_corrections={os.fsdecode(path): count for path, count in kept},
+        )

@@ -1,6 +1,6 @@
 """What an indexing run did."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from jamak.errors import InputError
 
@@ -9,7 +9,11 @@ TIMEOUT = 300.0  # seconds without progress, after which a file is given up
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """Counts of files, but for the `captions` and the `duration` in seconds of those that were read."""
+    """Counts of files, but for the `captions` and the `duration` in seconds of those that were read.
+
+    `copied` files took the reading of an indexed one with the same bytes. `catalogued` files were given values by the
+    catalogue. `kept_corrections` lost their last file in this run. `passed_over` counts what is no video, by suffix.
+    """
 
     read: int = 0
     unchanged: int = 0
@@ -18,3 +22,7 @@ class Summary:
     failed: tuple[InputError, ...] = ()
     captions: int = 0
     duration: float = 0.0
+    copied: int = 0
+    catalogued: int = 0
+    kept_corrections: int = 0
+    passed_over: dict[str, int] = field(default_factory=dict, compare=False)

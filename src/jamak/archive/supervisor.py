@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
@@ -29,11 +29,12 @@ class _Member:
 
 
 class Supervisor:
-    def __init__(self, pool: Pool, options: ReadOptions, timeout: float) -> None:
+    def __init__(self, pool: Pool, options: ReadOptions, timeout: float, warn: Callable[[str], None]) -> None:
         self._pool, self._options, self._timeout = pool, options, timeout
         self._members: dict[int, _Member] = {}
         self._messages = SimpleQueue[tuple[_Member, Message]]()
         self._false_starts = 0
+        self._warn, self._warned = warn, set[str]()
 
     @property
     def ready(self) -> int:
@@ -105,6 +106,9 @@ class Supervisor:
             raise message
         if isinstance(message, Ready):
             member.ready, self._false_starts = True, 0
+            for note in sorted(set(message.notes) - self._warned):  # every worker says the same of a GPU
+                self._warned.add(note)
+                self._warn(note)
             return
         if isinstance(message, Advanced):
             member.fraction = max(member.fraction, message.fraction)

@@ -14,10 +14,10 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Protocol
 
+from jamak.archive.capacity import local_cores, local_workers
 from jamak.archive.jobs import Died, Job, Message, Setup, work
+from jamak.options import ReadOptions
 
-_CORES_A_WORKER = 4
-_MOST_BY_DEFAULT = 8
 _START = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "  # Ctrl-C is for the parent, which stops us
     "from jamak.archive.workers import main; main()"
@@ -45,12 +45,11 @@ class Pool(Protocol):
 class LocalPool:
     false_starts = 2
 
-    def __init__(self, size: int | None, jobs: int) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self.size = min(jobs, size or min(max(1, cores // _CORES_A_WORKER), _MOST_BY_DEFAULT))
+    def __init__(self, size: int | None, jobs: int, options: ReadOptions) -> None:
+        self.size = min(jobs, size or local_workers(options))
         self._environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         if self.size > 1:  # or each would start a thread for every core
-            self._environment.setdefault("OMP_NUM_THREADS", str(max(1, cores // self.size)))
+            self._environment.setdefault("OMP_NUM_THREADS", str(max(1, local_cores() // self.size)))
 
     def start(self, setup: Setup) -> Worker:
         return _Process(setup, self._environment)

@@ -19,11 +19,15 @@ COMMANDS = [
     "read",
     "index",
     "search",
+    "count",
+    "people",
+    "files",
     "serve",
     "status",
     "export",
     "eval",
     "compare",
+    "doctor",
 ]
 
 app = typer.Typer(

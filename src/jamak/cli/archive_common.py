@@ -3,9 +3,12 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from jamak.archive import Appearance, Hit
 
 DEFAULT_DB = "jamak.db"
 Db = Annotated[str, typer.Option("--db", metavar="FILE", help="The index.")]
@@ -33,6 +36,20 @@ def shown(path: str) -> str:
 def clock(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def moment(seconds: float) -> str:
+    minutes, hundredths = divmod(round(seconds * 100), 6000)
+    return f"{minutes // 60}:{minutes % 60:02}:{hundredths / 100:05.2f}"
+
+
+def shown_date(aired: str | None) -> str:
+    return (aired or "").replace("T", " ")[: len("2019-04-12 21:00")]
+
+
+def place_cells(found: "Hit | Appearance") -> list[str]:
+    """When, on what channel, and in which file."""
+    return [shown_date(found.aired)[:10], plain(found.channel or ""), shown(found.source)]
 
 
 def counted(count: int, noun: str) -> str:

@@ -35,10 +35,18 @@ def status(
         "failed; `jamak index` tries again": [f"{shown(p)}: {plain(c)}" for p, c in found.failures.items()],
         "read with a warning": [f"{shown(p)}: {plain(c)}" for p, c in found.warnings.items()],
         "read by older weights; `jamak index --outdated` reads again": list(map(shown, found.outdated)),
+        "only skimmed; `jamak index --outdated` reads in full": list(map(shown, found.skimmed)),
+        "pruned, whose corrections are kept; indexing the video again brings them back": [
+            f"{shown(path)}: {counted(count, 'correction')}" for path, count in found.kept_corrections.items()
+        ],
     }
-    for heading, entries in lists.items():
+    headed = {f"{counted(len(entries), 'file')} {heading}": entries for heading, entries in lists.items()}
+    unreadable = [f"{shown(path)}: {plain(cause)}" for path, cause in found.unreadable.items()]
+    folders = f"{counted(len(unreadable), 'folder')} or link{'s' * (len(unreadable) > 1)}"
+    headed[f"{folders} could not be read, so videos may be missing"] = unreadable
+    for heading, entries in headed.items():
         if entries:
-            print(f"\n{counted(len(entries), 'file')} {heading}:")
+            print(f"\n{heading}:")
             for entry in entries if everything else entries[:_LISTED]:
                 print(f"  {entry}")
             if len(entries) > _LISTED and not everything:

@@ -2,16 +2,24 @@
 
 import os
 import sqlite3
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path
+from functools import cache
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 
-from jamak.errors import InputError, cause_of
+from jamak.errors import InputError, JamakError, cause_of
 from jamak.index import schema
 
+if TYPE_CHECKING:
+    from tempfile import TemporaryDirectory
+
+_OLDEST_SQLITE = (3, 31)  # for generated columns
 _PATIENCE = 120.0  # seconds to wait for another writer
 _NOT_OURS = "not a jamak index, so it was left as it is; name another file with --db"
+_UNWRITABLE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 _CAUSES = {
     sqlite3.SQLITE_FULL: "the disk is full; the index is intact, so free some space and run this again",
     sqlite3.SQLITE_IOERR: "the disk failed or is full; mend that and run this again",
@@ -21,6 +29,22 @@ _CAUSES = {
     sqlite3.SQLITE_CORRUPT: "the index is damaged; restore a copy, or index into a new file",
     sqlite3.SQLITE_NOTADB: _NOT_OURS,
 }
+_copying = threading.Lock()
+
+
+@cache
+def _check_sqlite() -> None:
+    lacks = "is too old" if sqlite3.sqlite_version_info < _OLDEST_SQLITE else None
+    try:
+        with closing(sqlite3.connect(":memory:")) as db:
+            db.execute("CREATE VIRTUAL TABLE trial USING fts5 (line)")
+    except sqlite3.OperationalError:
+        lacks = lacks or "was built without FTS5"
+    if lacks:
+        raise JamakError(
+            f"the index needs SQLite 3.31 or later with FTS5, and this Python's SQLite {sqlite3.sqlite_version} "
+            f"{lacks}; use a Python from python.org, conda or uv"
+        )
 
 
 def _code(error: sqlite3.Error) -> int:
@@ -30,6 +54,7 @@ def _code(error: sqlite3.Error) -> int:
 @contextmanager
 def opened(path: str | os.PathLike[str], *, create: bool = False) -> Iterator[sqlite3.Connection]:
     """A connection to an index of the current version. SQLite's errors inside the block become InputError."""
+    _check_sqlite()
     try:
         with closing(_open(Path(path), create)) as db:
             yield db
@@ -54,8 +79,16 @@ def transaction(db: sqlite3.Connection, *, write: bool = True) -> Iterator[None]
         raise
 
 
+def _uri(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a Windows share goes in the path: file:////nas/share/x.db."""
+    if path.drive.startswith("\\\\?\\"):  # the form for long paths, which `resolve` can give
+        path = type(path)(str(path)[4:].replace("UNC\\", "\\\\", path.drive[4:].startswith("UNC\\")))
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, timeout=_PATIENCE, isolation_level=None)
+    return sqlite3.connect(f"{_uri(path.absolute())}?{mode}", uri=True, timeout=_PATIENCE, isolation_level=None)
 
 
 def _version(db: sqlite3.Connection, path: Path) -> int:
@@ -112,7 +145,15 @@ def _open(path: Path, create: bool) -> sqlite3.Connection:
             db.close()
             db = sqlite3.connect(":memory:", isolation_level=None)
         if version < len(schema.MIGRATIONS):
-            _migrate(db, path)
+            try:
+                _migrate(db, path)
+            except sqlite3.OperationalError as error:
+                if create or _code(error) not in _UNWRITABLE:
+                    raise
+                db.close()
+                with _copying:
+                    folder = _upgraded_copy(path.absolute(), path.stat().st_mtime_ns)
+                db = _connect(Path(folder.name, "copy.db"), "immutable=1")
         if create:
             _use_log(db)
         db.execute("PRAGMA foreign_keys = ON")
@@ -130,6 +171,24 @@ def _connect_without_room(path: Path) -> sqlite3.Connection:
     db = _connect(path, "mode=rw")
     db.execute("PRAGMA locking_mode = EXCLUSIVE")
     return db
+
+
+@cache
+def _upgraded_copy(path: Path, mtime_ns: int) -> "TemporaryDirectory[str]":
+    """An older index on a read-only or full disk is searched through a copy, which lasts as long as the process."""
+    from tempfile import TemporaryDirectory
+
+    try:
+        folder = TemporaryDirectory(prefix="jamak-index-", ignore_cleanup_errors=True)
+    except OSError as error:
+        raise InputError(path, "made by an older jamak, and there is no room to upgrade it or a copy") from error
+    with (
+        closing(_connect_without_room(path)) as old,
+        closing(_connect(Path(folder.name, "copy.db"), "mode=rwc")) as new,
+    ):
+        old.backup(new)
+        _migrate(new, path)
+    return folder
 
 
 def _migrate(db: sqlite3.Connection, path: Path) -> None:

@@ -5,10 +5,13 @@ import os
 import sqlite3
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Any
 
 from jamak.errors import UsageError
+from jamak.index.naming import Details, details_of
+
+Splices = tuple[tuple[int, float, int], ...]  # as `jamak.video.seeking` finds them
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,10 @@ class File:
     width: int
     height: int
     duration: float
+    details: Details
+    service: str | None
+    has_kinds: bool
+    splices: Splices | None
 
     def has_stamp(self, size: int, mtime_ns: int) -> bool:
         """Whether it was read with this size and time of change."""
@@ -95,24 +102,26 @@ def path_condition(pattern: str | os.PathLike[str] | None) -> tuple[str, list[st
 
 def select(db: sqlite3.Connection, condition: str = "1", parameters: Sequence[Any] = ()) -> Iterator[File]:
     """The files that meet an SQL condition, in order of id."""
-    rows = db.execute(
-        "SELECT id, path, error, read_at, size, mtime_ns, sample, digest, weights, settings, warning, width, height, "
-        f"duration FROM files WHERE {condition} ORDER BY id",
-        parameters,
-    ).fetchall()
-    for file_id, path, error, read_at, *content, weights, settings, warning, width, height, duration in rows:
+    cursor = db.cursor()
+    cursor.row_factory = sqlite3.Row
+    for row in cursor.execute(f"SELECT * FROM files WHERE {condition} ORDER BY id", parameters).fetchall():
+        stamp = row["size"], row["mtime_ns"], row["sample"], row["digest"]
         yield File(
-            id=file_id,
-            path=os.fsdecode(path),
-            error=error,
-            read_at=read_at,
-            content=None if read_at is None else Content(*content),
-            weights=weights,
-            settings=json.loads(settings or "{}"),
-            warning=warning,
-            width=width or 0,
-            height=height or 0,
-            duration=duration or 0.0,
+            id=row["id"],
+            path=os.fsdecode(row["path"]),
+            error=row["error"],
+            read_at=row["read_at"],
+            content=None if row["read_at"] is None else Content(*stamp),
+            weights=row["weights"],
+            settings=json.loads(row["settings"] or "{}"),
+            warning=row["warning"],
+            width=row["width"] or 0,
+            height=row["height"] or 0,
+            duration=row["duration"] or 0.0,
+            details=Details(row["aired"], row["channel"], row["programme"]),
+            service=row["service"],
+            has_kinds=bool(row["has_kinds"]),
+            splices=row["splices"] and tuple(map(tuple, json.loads(row["splices"]))),
         )
 
 
@@ -124,9 +133,22 @@ def by_path(db: sqlite3.Connection, path: str) -> File | None:
     return next(select(db, "path = ?", [stored(path)]), None)
 
 
+def with_digest(db: sqlite3.Connection, digest: str) -> list[int]:
+    """The ids of the files with this content. An empty digest, as of a file that grew while it was read, is none."""
+    return [row[0] for row in db.execute("SELECT id FROM files WHERE digest = nullif(?, '') ORDER BY id", [digest])]
+
+
+def copies_of(db: sqlite3.Connection, file_id: int) -> list[int]:
+    (digest,) = db.execute("SELECT digest FROM files WHERE id = ?", [file_id]).fetchone()
+    return [other for other in with_digest(db, digest) if other != file_id]
+
+
 def register(db: sqlite3.Connection, path: str) -> int:
     """The id of a path, which is added as waiting to be read if it is new."""
     if row := db.execute("SELECT id FROM files WHERE path = ?", [stored(path)]).fetchone():
         return int(row[0])
-    added = db.execute("INSERT INTO files (path, folded_path) VALUES (?, ?)", [stored(path), fold_path(path)])
+    added = db.execute(
+        "INSERT INTO files (path, folded_path, aired, channel, programme) VALUES (?, ?, ?, ?, ?)",
+        [stored(path), fold_path(path), *astuple(details_of(readable(path)))],
+    )
     return added.lastrowid or 0

@@ -36,3 +36,10 @@ def readings() -> dict[str, str]:
         for char in set(hanja):
             table[char] = table.get(char, "") + reading
     return table
+
+
+def spells(written: str, spoken: str) -> bool:
+    """Whether `written` holds Hanja, and can be read as `spoken`."""
+    if written == spoken or len(written) != len(spoken):
+        return False
+    return all(sound == char or sound in readings().get(char, "") for char, sound in zip(written, spoken, strict=True))

@@ -1,162 +1,146 @@
 """Find captions.
 
-A query is tried in a few ways, from the most exact to the most forgiving. Each way streams its hits in the archive's
-own order and stops when the page is full, so a common word costs no more than a rare one.
+Each way of trying a query streams its matches and stops when the page is full, so a common word costs no more than a
+rare one.
 """
 
-import os
 import sqlite3
 import sys
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from itertools import accumulate, islice
+from typing import Any, NamedTuple
 
-from jamak import hangul
 from jamak.errors import UsageError
-from jamak.index import files, lines
+from jamak.index import blocks
+from jamak.index.candidates import Candidates, likely_files
 from jamak.index.database import transaction
-from jamak.index.schema import LINE_BITS, id_range
-from jamak.index.tokens import fold, origins, role_token
-from jamak.index.typos import as_korean_keys
-from jamak.index.words import Span, Word
-from jamak.results import ROLES, Box, Role, Shot
+from jamak.index.filters import Filters, check_sort
+from jamak.index.hits import Hit, hit
+from jamak.index.lines import IS_BACKDROP
+from jamak.index.query import Attempt, Query
+from jamak.index.tokens import origins
+from jamak.index.words import Word
 
 PAGE = 50
-LONGEST_QUERY = 200  # characters
 _MOST_HELD = 1000  # lines
-_LONGEST_FORGIVEN = 12  # letters; a longer word is cut into pieces, each forgiven one slip
+_LOOK_AHEAD = 2000  # matches that `survey` goes over, even if its page is full before
+
+
+class Match(NamedTuple):
+    """One line, or the lines of a block from the first that is needed to the last."""
+
+    lines: tuple[int, ...]
+    folded: str
+    is_backdrop: bool  # a logo or a sign
+    attempt: Attempt
+
+    def hit(self, db: sqlite3.Connection) -> Hit:
+        return hit(db, self.lines, self.attempt.words, exact=self.attempt.exact)
 
 
 @dataclass(frozen=True, slots=True)
-class Hit:
-    """A caption that was found: its own fields, its file, and the shot in which it appears (None for a still).
+class Survey:
+    """A page of matches, each with the number that it stands for. Those are complete unless `total` is None."""
 
-    `spans` are the stretches of `text` that match, as (start, stop). `exact` is False if a slip was forgiven.
-    """
-
-    source: str
-    text: str
-    start: float
-    end: float
-    box: Box
-    confidence: float
-    role: Role
-    shot: Shot | None
-    spans: tuple[Span, ...]
-    exact: bool
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "source": self.source,
-            "text": self.text,
-            "start": self.start,
-            "end": self.end,
-            "box": list(self.box),
-            "confidence": self.confidence,
-            "role": self.role,
-            "shot": self.shot and self.shot.to_dict(),
-            "spans": [list(span) for span in self.spans],
-            "exact": self.exact,
-        }
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Filters:
-    path: str | os.PathLike[str] | None = None
-    roles: Collection[str] = ()  # none means all
-    min_confidence: float = 0.0
-
-    def __post_init__(self) -> None:
-        for role in self.roles:
-            if role not in ROLES:
-                raise UsageError(f"role must be one of {', '.join(ROLES)}, not {role!r}")
-        if not 0 <= self.min_confidence <= 1:
-            raise UsageError(f"the least confidence must be from 0 to 1, not {self.min_confidence}")
+    page: list[tuple[Match, int]]
+    more: bool
+    total: int | None
 
 
 def search(
     db: sqlite3.Connection,
-    query: str,
+    query: Query,
     *,
-    fuzzy: bool = False,
-    filters: Filters = Filters(),
+    filters: Filters,
+    sort: str = "archive",
     limit: int | None = PAGE,
     offset: int = 0,
-) -> dict[int, Hit]:
-    """A page of hits by caption id, best first."""
-    if not fold(query):
-        raise UsageError("the query is empty")
-    if len(fold(query)) > LONGEST_QUERY:
-        raise UsageError(f"a query is at most {LONGEST_QUERY} characters long")
+) -> list[Hit]:
+    """A page of hits, best first."""
     if offset < 0 or (limit is not None and limit < 0):
         raise UsageError("the limit and the offset must be 0 or more")
+    check_sort(sort)
     stop = None if limit is None else min(offset + limit, sys.maxsize)
-    with transaction(db, write=False):
-        page = list(islice(_matches(db, query, fuzzy, filters), min(offset, sys.maxsize), stop))
-        return {line_id: hit(db, line_id, words, exact=exact) for line_id, words, exact in page}
+    with transaction(db, write=False), closing(matches(db, query, filters, sort)) as found:
+        return [match.hit(db) for match in islice(found, min(offset, sys.maxsize), stop)]
 
 
-def _attempts(query: str, fuzzy: bool) -> Iterator[tuple[list[Word], bool]]:
-    """The sets of words to look for, best first, and whether each counts as exact."""
-    words = list(dict.fromkeys(filter(None, map(fold, query.split()))))
-    whole = fold(query)
-    groupings = [[whole]] if words == [whole] else [[whole], words]
-    for grouping in groupings:
-        if any(char in hangul.INITIALS for char in whole):  # a written ㅋㅋ comes before 쿠키
-            yield [Word(word, initials=False) for word in grouping], True
-        yield [Word(word) for word in grouping], True
-    if not fuzzy:
-        return
-    if retyped := as_korean_keys(query):
-        yield [Word(word) for word in retyped.split()], False
-    if len(groupings) > 1 and len(whole) <= _LONGEST_FORGIVEN:
-        yield [Word(whole, forgiving=True)], False
-    size = _LONGEST_FORGIVEN
-    pieces = [word[start : start + size] for word in words for start in range(0, len(word), size)]
-    # Among other words, a forgiven single syllable would only let in noise.
-    yield [Word(piece, forgiving=len(piece) > 1 or len(pieces) == 1) for piece in pieces], False
+def survey(found: Iterable[Match], limit: int, offset: int, *, grouped: bool) -> Survey:
+    """If `grouped`, the first match of each text stands for the others, which takes a look ahead to count them."""
+    groups: dict[object, tuple[Match, int]] = {}
+    seen, total = 0, None
+    for seen, match in enumerate(found, 1):
+        key = match.folded if grouped else seen
+        first, count = groups.get(key, (match, 0))
+        groups[key] = first, count + 1
+        if len(groups) > offset + limit and (seen >= _LOOK_AHEAD or not grouped):
+            break
+    else:
+        total = seen
+    return Survey(list(groups.values())[offset : offset + limit], len(groups) > offset + limit, total)
 
 
-def _matches(
-    db: sqlite3.Connection, query: str, fuzzy: bool, filters: Filters
-) -> Iterator[tuple[int, list[Word], bool]]:
-    conditions, parameters = _conditions(db, filters)
-    by_role = ""
-    if filters.roles and "caption" not in filters.roles:
-        by_role = f"({' OR '.join(map(role_token, filters.roles))})"
+def matches(db: sqlite3.Connection, query: Query, filters: Filters, sort: str) -> Generator[Match, None, None]:
+    """Every match, once, in order. The caller holds a transaction, and closes this before it ends."""
+    file_ids = filters.file_ids(db, sort) if filters.limits_files or sort != "archive" else None
     seen: set[int] = set()
-    for words, exact in _attempts(query, fuzzy):
-        expression = " AND ".join(filter(None, [*(word.expression() for word in words), by_role]))
-        if expression:
-            source = "tokens CROSS JOIN captions ON captions.id = tokens.rowid WHERE tokens MATCH ? AND"
-            key, values = "tokens.rowid", [expression, *parameters]
-        else:  # single initials, which are in most lines anyway
-            source, key, values = "captions WHERE", "captions.id", parameters
-        sql = f"SELECT captions.id, folded, text FROM {source} {conditions.format(id=key)} ORDER BY {key}"
-        with closing(db.execute(sql, values)) as candidates:
-            for line_id in _checked(candidates, words):
-                if line_id not in seen:
-                    seen.add(line_id)
-                    yield line_id, words, exact
+
+    def source(attempt: Attempt) -> Candidates:
+        candidates = Candidates(db, attempt, filters, "members" if attempt.across else f"text, {IS_BACKDROP}")
+        return cursors.enter_context(closing(candidates))
+
+    def checked(attempt: Attempt, rows: Iterable[Any]) -> Iterator[Match]:
+        if attempt.across:
+            return across(db, attempt, rows, filters, seen)
+        return _within(attempt, rows, seen, ranked=sort == "archive")
+
+    def in_turn(attempts: Iterable[Attempt]) -> Iterator[Match]:
+        for each in map(source, attempts):
+            if file_ids is None:
+                yield from checked(each.attempt, cursors.enter_context(closing(each.among(None))))
+            else:
+                rows = (row for file_id in likely_files([each], file_ids) for row in each.of_file(file_id))
+                yield from checked(each.attempt, rows)
+
+    with ExitStack() as cursors:
+        for attempts in (query.exact(ranked=sort == "archive"), query.near()):
+            if sort == "archive":
+                yield from _backdrop_last(in_turn(attempts))
+                continue
+            sources = list(map(source, attempts))
+            for file_id in likely_files(sources, file_ids or []):
+                yield from _backdrop_last(m for each in sources for m in checked(each.attempt, each.of_file(file_id)))
 
 
-def _checked(candidates: Iterable[tuple[int, str, str]], words: list[Word]) -> Iterator[int]:
-    """The candidates that hold every word.
+def _backdrop_last(found: Iterable[Match]) -> Iterator[Match]:
+    held = []
+    for match in found:
+        if match.is_backdrop:
+            held.append(match)
+        else:
+            yield match
+    yield from held
+
+
+def _within(attempt: Attempt, rows: Iterable[Any], seen: set[int], *, ranked: bool) -> Iterator[Match]:
+    """The lines that hold the words, and were not `seen` before.
 
     Initials also turn up by chance in the middle of words, so such lines are held back: up to a point, which keeps the
     first page quick.
     """
-    loose = [word for word in words if word.has_initials]
-    held: list[int] = []
-    for line_id, folded, text in candidates:
-        if not all(any(word.spans(folded)) for word in words):
+    loose = [word for word in attempt.words if word.has_initials and ranked and not attempt.any]
+    held: list[Match] = []
+    for line_id, folded, text, is_backdrop in rows:
+        if line_id in seen or not attempt.holds(folded):
             continue
-        if all(_starts_a_word(word, folded, text) for word in loose):
-            yield line_id
+        seen.add(line_id)
+        match = Match((line_id,), folded, is_backdrop, attempt)
+        if not loose or all(_starts_a_word(word, folded, text) for word in loose):
+            yield match
             continue
-        held.append(line_id)
+        held.append(match)
         if len(held) == _MOST_HELD:
             yield from held
             loose, held = [], []
@@ -168,48 +152,27 @@ def _starts_a_word(word: Word, folded: str, text: str) -> bool:
     return any(not text[: places[start]][-1:].isalnum() for start, _ in word.spans(folded) if start < len(places))
 
 
-def _conditions(db: sqlite3.Connection, filters: Filters) -> tuple[str, list[Any]]:
-    """The filters as SQL, in which {id} stands for the caption's id, and its parameters."""
-    conditions = ["confidence >= ?"]
-    parameters: list[Any] = [filters.min_confidence]
-    if filters.roles:
-        conditions.append(f"role IN ({', '.join('?' * len(filters.roles))})")
-        parameters += filters.roles
-    if filters.path is not None:
-        where, values = files.path_condition(filters.path)
-        first, last = db.execute(f"SELECT min(id), max(id) FROM files WHERE {where}", values).fetchone()
-        conditions.append(f"{{id}} BETWEEN ? AND ? AND {{id}} >> {LINE_BITS} IN (SELECT id FROM files WHERE {where})")
-        parameters += [id_range(first or 0)[0], id_range(last or 0)[1], *values]
-    return " AND ".join(conditions), parameters
-
-
-def hit(db: sqlite3.Connection, line_id: int, words: Collection[Word] = (), *, exact: bool = True) -> Hit:
-    """A stored line with its file and shot, and the places of `words` in it."""
-    path, *row = db.execute(
-        f"SELECT path, {lines.COLUMNS} FROM captions JOIN files ON files.id = file_id WHERE captions.id = ?",
-        [line_id],
-    ).fetchone()
-    caption = lines.from_row(row)
-    shot = db.execute(
-        "SELECT start, end FROM shots WHERE file_id = ? AND start <= ? ORDER BY start DESC, end DESC LIMIT 1",
-        [line_id >> LINE_BITS, caption.start],
-    ).fetchone()
-    places = origins(caption.text)
-    spans: list[Span] = []
-    for start, stop in sorted(span for word in words for span in word.spans(fold(caption.text))):
-        start, stop = places[start], places[stop - 1] + 1
-        if spans and start <= spans[-1][1]:
-            start, stop = spans[-1][0], max(stop, spans.pop()[1])
-        spans.append((start, stop))
-    return Hit(
-        source=os.fsdecode(path),
-        text=caption.text,
-        start=caption.start,
-        end=caption.end,
-        box=caption.box,
-        confidence=caption.confidence,
-        role=caption.role,
-        shot=Shot(*shot) if shot else None,
-        spans=tuple(spans),
-        exact=exact,
-    )
+def across(
+    db: sqlite3.Connection, attempt: Attempt, rows: Iterable[Any], filters: Filters, seen: set[int]
+) -> Iterator[Match]:
+    """The blocks that hold the words, though no line of them does, nor was `seen` before."""
+    condition, parameters = filters.of_lines()
+    for block_id, folded, members in rows:
+        texts = folded.split(blocks.LINE_BREAK)
+        if any(map(attempt.holds, texts)) or not attempt.holds(whole := "".join(texts)):
+            continue
+        ids = blocks.members_of(block_id, members)
+        if not seen.isdisjoint(ids):
+            continue
+        spans = [next(word.spans(whole)) for word in attempt.words]
+        start, stop = min(start for start, _ in spans), max(stop for _, stop in spans)
+        ends = list(accumulate(map(len, texts)))
+        first, last = sum(end <= start for end in ends), sum(end < stop for end in ends)
+        needed = tuple(ids[first : last + 1])
+        where = f"id IN ({','.join(map(str, needed))}) AND {condition}"
+        passed, is_backdrop = db.execute(
+            f"SELECT count(*), max({IS_BACKDROP}) FROM captions WHERE {where}", parameters
+        ).fetchone()
+        if passed == len(needed):
+            seen.update(ids)
+            yield Match(needed, "".join(texts[first : last + 1]), is_backdrop, attempt)

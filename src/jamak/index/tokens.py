@@ -2,8 +2,8 @@
 
 Both are stored in every index, so a change to what `fold` or `line_tokens` gives needs a migration.
 
-A line's tokens are its letters, its pairs of letters, the pairs and triples of their initials, its marks and its role.
-They say nothing of position: `jamak.index.words` checks each candidate.
+A line's tokens are its letters, its pairs of letters, the pairs and triples of their initials, its marks, its role
+and its kind. They say nothing of position: `jamak.index.words` checks each candidate.
 """
 
 import re
@@ -89,6 +89,11 @@ def role_token(role: str) -> str:
     return f"role{role}"
 
 
+def kind_token(kind: str) -> str:
+    """A kind that has a role to itself goes by the role, as it does in lines that were read before there were kinds."""
+    return {"ticker": role_token("ticker"), "logo": role_token("persistent")}.get(kind, f"kind{kind}")
+
+
 def _mark_tokens(folded: str) -> set[str]:
     return {f"x{ord(mark):x}" for mark in _MARKS.findall(folded)}
 
@@ -98,7 +103,7 @@ def _spellings(choices: list[str], size: int) -> Iterable[str]:
         yield from map("".join, product(*choices[start : start + size]))
 
 
-def line_tokens(folded: str, role: str) -> str:
+def line_tokens(folded: str, role: str, kind: str | None = None) -> str:
     """What FTS5 is given for one line. A Hanja counts as itself and as each of its readings."""
     letters = _MARKS.sub("", folded)
     tokens = [*_mark_tokens(folded)] if letters != folded else []
@@ -117,6 +122,8 @@ def line_tokens(folded: str, role: str) -> str:
             tokens += _spellings(options, size)
     if role != "caption":  # nearly every line is a caption, so that token would narrow nothing
         tokens.append(role_token(role))
+    elif kind not in (None, "subtitle"):
+        tokens.append(kind_token(kind or ""))
     return " ".join(tokens)
 
 

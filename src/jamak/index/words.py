@@ -43,33 +43,36 @@ class Word:
     """A folded word. With `initials`, ㄷ matches any syllable that starts with it. `forgiving` allows one slip."""
 
     def __init__(self, text: str, *, initials: bool = True, forgiving: bool = False) -> None:
-        self._text = text
+        self.text = text
         self.has_initials = initials and any(char in hangul.INITIALS for char in text)
         self._accepts = [_stands_for(char, self.has_initials) for char in text]
         self._slips = slips(text) if forgiving else []
 
     def expression(self) -> str:
         """Matches every line that holds the word, and few others. Empty if the index cannot narrow the search."""
-        exact = _joined("AND", _quoted(word_tokens(self._text, initials=self.has_initials)))
+        exact = _joined("AND", _quoted(word_tokens(self.text, initials=self.has_initials)))
         return exact and _joined("OR", [exact, *map(self._slip_expression, self._slips)])
 
     def _slip_expression(self, slip: Slip) -> str:
-        before, after = self._text[: slip.start], self._text[slip.stop :]
+        before, after = self.text[: slip.start], self.text[slip.stop :]
         intact = word_tokens(before) | word_tokens(after)
         parts = _quoted(intact)
         # Two intact pairs narrow the search enough. With fewer, it pays to look up every spelling.
         if sum(len(token) == 2 for token in intact) < 2:
             pieces = (
-                mend if slip.size > 1 else (before[-1:] + mend + after[:1])[:2] or self._text for mend in slip.mends
+                mend if slip.size > 1 else (before[-1:] + mend + after[:1])[:2] or self.text for mend in slip.mends
             )
             parts.append(_joined("OR", _quoted(min(word_tokens(piece)) for piece in pieces)))
         return _joined("AND", parts)
+
+    def is_in(self, line: str) -> bool:
+        return self.text in line or any(self.spans(line))
 
     def spans(self, line: str) -> Iterator[Span]:
         """The stretches of a folded line that match: the exact ones if there are any, else the forgiven ones."""
         first, end = self._accepts[0], 0
         for start, char in enumerate(line):
-            if char in first and start >= end and (stop := self._follow(line, start, 0, len(self._text))):
+            if char in first and start >= end and (stop := self._follow(line, start, 0, len(self.text))):
                 end = stop
                 yield start, stop
         if not end and self._slips:
@@ -98,7 +101,7 @@ class Word:
             while slip.start and slip.size and at < len(line) and _is_skippable(line, at):
                 at += 1
             if line[at : at + slip.size] in slip.mends and (
-                stop := self._follow(line, at + slip.size, slip.stop, len(self._text))
+                stop := self._follow(line, at + slip.size, slip.stop, len(self.text))
             ):
                 return stop
         return None

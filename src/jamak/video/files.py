@@ -3,9 +3,11 @@
 import os
 import re
 import stat
+import warnings
 from pathlib import Path
 
 from jamak.errors import InputError
+from jamak.video.service import framing
 
 MAX_SIDE = 8192  # of a square; a picture of another shape may have as many pixels
 MAX_PIXELS = MAX_SIDE**2
@@ -14,11 +16,22 @@ MAX_PIXELS = MAX_SIDE**2
 VIDEO_SUFFIXES = frozenset(
     ".264 .265 .3g2 .3gp .asf .avi .divx .dv .f4v .flv .gxf .h264 .h265 .hevc .k3g .m1v .m2t .m2ts .m2v .m4v .mjpeg "  # noqa: SIM905
     ".mjpg .mkv .mod .mov .mp4 .mpeg .mpg .mts .mxf .nut .ogm .ogv .qt .rm .rmvb .skm .tod .tp .trp .ts .vob .vro "
-    ".webm .wmv .wtv .y4m".split()
+    ".webm .wmv .wtv .y4m .3gp2 .3gpp .amv .avc .dav .dif .dvr-ms .evo .ismv .ivf .lxf .m2p .mj2 .mk3d .mp2v .mp4v "
+    ".mpe .mpeg2 .mpeg4 .mpg2 .mpv .nsv .tts .vc1 .wm".split()
 )
 STILL_SUFFIXES = frozenset({".avif", ".bmp", ".gif", ".jfif", ".jpeg", ".jpg", ".png", ".tif", ".tiff", ".webp"})
 SUFFIXES = VIDEO_SUFFIXES | STILL_SUFFIXES
-
+# A walk looks into files of any other suffix, but not into these: the companions of videos, and unfinished downloads.
+_NEVER_VIDEO = frozenset(
+    ".ass .bup .csv .db .doc .docx .hwp .hwpx .htm .html .idx .ifo .ini .json .log .md .md5 .nfo .pdf .sami .smi .srt "  # noqa: SIM905
+    ".ssa .sub .tsv .txt .vtt .xls .xlsx .xml .zip .aac .ac3 .flac .m4a .m4b .mka .mp3 .oga .opus .wav .weba .wma "
+    ".!qb .!ut .crdownload .download .filepart .part .partial .tmp".split()
+)
+_VIDEO = re.compile(
+    rb"RIFF....(CDXA|AVI )|\0*\0\0\x01[\xba\xb3]|\x1aE\xdf\xa3|0&\xb2u\x8ef\xcf\x11|FLV\x01|\.RMF|OggS.*\x80theora"
+    rb"|\x06\x0e\+4\x02\x05\x01\x01|....(moov|mdat|ftyp(iso|mp4|avc1|qt  |3g|M4V|MSNV|XAVC|dash|f4v))",
+    re.DOTALL,
+)
 _STILL = re.compile(
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|II[*+]\0|MM\0[*+]|....ftypavif|P[1-6]\s", re.DOTALL
 )
@@ -69,7 +82,31 @@ def is_still(path: str | os.PathLike[str]) -> bool:
     if not _STILL.match(head) or Path(path).suffix.lower() in (".mjpeg", ".mjpg"):
         return False
     if head.startswith(b"GIF") or (head.startswith(b"\x89PNG") and b"acTL" in head):
-        from jamak.video import stills
-
-        return not stills.is_animated(path)
+        return not _is_animated(path)
     return True
+
+
+def _is_animated(path: str | os.PathLike[str]) -> bool:
+    from PIL import Image
+
+    try:
+        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=["GIF", "PNG"]) as image:
+            return image.width * image.height <= MAX_PIXELS and bool(getattr(image, "is_animated", False))
+    except (OSError, ValueError, SyntaxError, EOFError, IndexError, Image.DecompressionBombError):
+        return False  # whoever loads it says what is wrong
+
+
+def is_wanted(path: str | os.PathLike[str]) -> bool:
+    """Whether a walk takes the file: by its suffix, or, as for a Video CD's AVSEQ01.DAT, by its first bytes."""
+    suffix = os.path.splitext(path)[1].lower()
+    if suffix in SUFFIXES or suffix in _NEVER_VIDEO:
+        return suffix in SUFFIXES
+    try:
+        return is_video(read_head(path))
+    except InputError:
+        return False
+
+
+def is_video(head: bytes) -> bool:
+    """Whether a file's first bytes are those of a common container of video."""
+    return bool(_VIDEO.match(head) or framing(head))

@@ -1,4 +1,4 @@
-"""Which files a browser can play, and short clips of those that it cannot."""
+"""Which files a browser can play, short clips of those that it cannot, and stretches to save."""
 
 import os
 import tempfile
@@ -13,20 +13,23 @@ import av
 import cv2
 import numpy as np
 
+from jamak.archive.pictures import splices_of
 from jamak.errors import InputError
 from jamak.index.files import File
-from jamak.video import open_video
+from jamak.video import seeking
 from jamak.video.container import open_stream
 from jamak.video.files import cause_of
 from jamak.video.frames import Frame
+from jamak.video.planes import Framer
 from jamak.web.sound import add_sound
 
 Format = Literal["mp4", "webm"]
 
-SECONDS = 15
-_LONGEST_SIDE = 960  # pixels
+SECONDS = 15  # of a clip to play
+LONGEST = 600  # seconds of a clip to save
+_LONGEST_SIDES = (960, 1920)  # pixels: to play, and to save
 _MOST_FRAMES = 31  # a second
-_KEPT = 32  # clips
+_KEPT = (32, 2)  # clips
 _MILLISECOND = Fraction(1, 1000)
 _ENCODERS = {
     "mp4": ("libx264", {"preset": "ultrafast", "crf": "24", "g": "30"}, "aac"),
@@ -51,27 +54,35 @@ def media_type(path: str) -> str | None:
     return None
 
 
-def write_clip(source: str, start: float, target: Path, format: Format) -> None:
-    """Encode SECONDS of `source` from `start`, upright, with square pixels and sound. The clip's clock starts at 0."""
+def write_clip(
+    source: str, start: float, target: Path, format: Format, splices: seeking.Splices, end: float | None = None
+) -> None:
+    """Encode `source` from `start`, upright, with square pixels and sound. The clip's clock starts at 0.
+
+    Without an `end`, it is a small clip of SECONDS, to be played at once.
+    """
     codec, options, sound_codec = _ENCODERS[format]
     muxing = {"movflags": "faststart"} if format == "mp4" else {}
+    longest_side, end = _LONGEST_SIDES[end is not None], start + SECONDS if end is None else end
     with (
-        open_video(source, start=start, end=start + SECONDS) as video,
+        seeking.pictures_from(source, start, splices) as (geometry, pictures),
         av.open(str(target), "w", format, container_options=muxing) as clip,
     ):
-        scale = min(1.0, _LONGEST_SIDE / max(video.width, video.height))
-        width, height = (max(4, round(side * scale / 4) * 4) for side in (video.width, video.height))
+        scale = min(1.0, longest_side / max(geometry.displayed))
+        width, height = (max(4, round(side * scale / 4) * 4) for side in geometry.displayed)
         stream = clip.add_stream(codec, rate=30, options=options)
         assert isinstance(stream, av.VideoStream)
         stream.width, stream.height, stream.codec_context.time_base = width, height, _MILLISECOND
-        add_sound(clip, sound_codec, source, start, SECONDS)
-        due = 0.0
-        for frame in video.frames():
-            if frame.time >= due:
-                picture = _scaled(frame, width, height)
-                picture.pts, picture.time_base = round((frame.time - start) * 1000) if due else 0, _MILLISECOND
+        add_sound(clip, sound_codec, source, start, end - start, splices)
+        framer, due = Framer(geometry), 0.0
+        for decoded, time, until in pictures:
+            if time >= end or until <= start:
+                break
+            if time >= due:
+                picture = _scaled(framer(decoded, time, until - time), width, height)
+                picture.pts, picture.time_base = round((time - start) * 1000) if due else 0, _MILLISECOND
                 clip.mux(stream.encode(picture))
-                due = frame.time + 1 / _MOST_FRAMES
+                due = max(time, start) + 1 / _MOST_FRAMES
         if not due:
             raise InputError(source, f"no picture can be decoded at {start:g} s")
         clip.mux(stream.encode(None))
@@ -89,31 +100,34 @@ class Clips:
 
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="jamak-clips-", ignore_cleanup_errors=True)
-        self._made: OrderedDict[Path, None] = OrderedDict()
-        self._listing, self._making = threading.Lock(), threading.Lock()
+        # Clips to play and clips to save are made apart, so that a long one does not stop the player.
+        self._made = OrderedDict[Path, None](), OrderedDict[Path, None]()
+        self._making = threading.Lock(), threading.Lock()
+        self._listing = threading.Lock()
 
-    def get(self, file: File, start: float, format: Format) -> Path:
-        path = Path(self._folder.name, f"{file.id}-{file.read_at}-{start:.3f}.{format}")
+    def get(self, file: File, start: float, format: Format, end: float | None = None) -> Path:
+        path, to_save = Path(self._folder.name, f"{file.id}-{file.read_at}-{start:.3f}-{end}.{format}"), end is not None
         if not path.exists():
-            with self._making:  # one at a time: each keeps every core busy
+            with self._making[to_save]:  # one at a time: each keeps every core busy
                 if not path.exists():
-                    self._make(file.path, start, path, format)
+                    self._make(file, start, end, path, format)
         with self._listing:
-            self._made[path] = None
-            self._made.move_to_end(path)
-            while len(self._made) > _KEPT:
+            made = self._made[to_save]
+            made[path] = None
+            made.move_to_end(path)
+            while len(made) > _KEPT[to_save]:
                 with suppress(OSError):
-                    os.unlink(self._made.popitem(last=False)[0])
+                    os.unlink(made.popitem(last=False)[0])
         return path
 
-    def _make(self, source: str, start: float, path: Path, format: Format) -> None:
-        partial = path.with_name("partial")
+    def _make(self, file: File, start: float, end: float | None, path: Path, format: Format) -> None:
+        partial = path.with_name(f"partial-{end is None}")
         try:
             path.parent.mkdir(mode=0o700, exist_ok=True)  # systems sweep their temporary folders
-            write_clip(source, start, partial, format)
+            write_clip(file.path, start, partial, format, splices_of(file), end)
             partial.replace(path)
         except (av.FFmpegError, OSError) as error:
-            raise InputError(source, f"no clip could be made of it: {cause_of(error)}") from error
+            raise InputError(file.path, f"no clip could be made of it: {cause_of(error)}") from error
 
     def close(self) -> None:
         self._folder.cleanup()

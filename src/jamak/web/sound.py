@@ -10,19 +10,19 @@ from av.container import InputContainer, OutputContainer
 from av.stream import Discard
 
 from jamak.video.container import open_stream
-from jamak.video.packets import Packets
+from jamak.video.seeking import Seeker, Splices
 
 _RATE = 48000
 _LEAD = 2.0  # seconds by which a file's sound may be stored ahead of its pictures, or behind
 _JITTER = _RATE // 50  # samples by which a timestamp may be off
 
 
-def add_sound(clip: OutputContainer, codec: str, source: str, start: float, seconds: int) -> None:
+def add_sound(clip: OutputContainer, codec: str, source: str, start: float, seconds: float, splices: Splices) -> None:
     """Add a stereo track, before any picture is written. If no sound can be decoded, add nothing."""
-    track = np.zeros((2, seconds * _RATE), np.float32)
+    track = np.zeros((2, round(seconds * _RATE)), np.float32)
     end = 0
     with suppress(av.FFmpegError, ValueError, IndexError):  # a silent clip is better than none
-        for time, samples in _samples(source, start, start + seconds):
+        for time, samples in _samples(source, start, start + seconds, splices):
             place = round((time - start) * _RATE)
             place = end if end and abs(place - end) < _JITTER else place
             part = samples[:, max(0, -place) : max(0, track.shape[1] - place)]
@@ -37,14 +37,14 @@ def add_sound(clip: OutputContainer, codec: str, source: str, start: float, seco
         clip.mux([*stream.encode(whole), *stream.encode(None)])
 
 
-def _samples(source: str, start: float, end: float) -> Iterator[tuple[float, np.ndarray]]:
+def _samples(source: str, start: float, end: float, splices: Splices) -> Iterator[tuple[float, np.ndarray]]:
     """Runs of samples, (2, N) float32, each with its time on the clock of the captions."""
     container, pictures = open_stream(source)
     with container:
         stream = next((stream for stream in container.streams.audio if stream.codec_context), None)
         if stream is None:
             return
-        zero = _seek(container, pictures, start - _LEAD)
+        zero = _seek(container, pictures, start - _LEAD, splices)
         stream.discard = Discard.default  # seeking read the pictures alone
         resamplers: dict[object, av.AudioResampler] = {}  # broadcasts switch between stereo and 5.1
         for packet in container.demux(stream, pictures):
@@ -64,17 +64,12 @@ def _samples(source: str, start: float, end: float) -> Iterator[tuple[float, np.
                             time += run.samples / _RATE
 
 
-def _seek(container: InputContainer, pictures: av.VideoStream, time: float) -> float:
+def _seek(container: InputContainer, pictures: av.VideoStream, time: float, splices: Splices) -> float:
     """Go to a time or before it. Returns the timestamp, in seconds, that stands there for a time of 0."""
-    packets = Packets(container, pictures)
+    packets = Seeker(container, pictures, splices)
     if time <= 0:
         return packets.origin
     if packets.clock_may_jump:
-        # `Packets` smooths the jumps. Reading the same packet again shows how far it has moved the clock here.
-        smooth = next((p for p in packets.since(time, skim=True) if p.pos and p.dts is not None), None)
-        if smooth and smooth.pos and smooth.dts is not None:
-            container.seek(smooth.pos, unsupported_byte_offset=True)
-            raw = next((p.dts for p in container.demux(pictures) if p.dts is not None), smooth.dts)
-            return packets.origin + (raw - smooth.dts) * packets.tick
+        return packets.origin - packets.go_to(time) * packets.tick
     container.seek(round((packets.origin + time) / packets.tick), stream=pictures)
     return packets.origin

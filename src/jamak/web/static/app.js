@@ -1,147 +1,147 @@
-// The search view, and the switch between views. The address holds the query, so a search can be bookmarked.
+// The frame of the page: the form, the address, and the switch between views.
 
-import { api, byId, clock, element, fileName, framed, highlighted, worded } from "./parts.js";
-import { play } from "./player.js";
+import { FILTERS, MOMENT, given, go, without, write } from "./address.js";
+import { showHits } from "./hits.js";
+import { showHome } from "./home.js";
+import { notify } from "./listing.js";
+import { api, byId, element, kindOptions, word } from "./parts.js";
+import { showPeople } from "./people.js";
+import { followAddress } from "./player.js";
 import { showReview } from "./review.js";
 import { say, switchLanguage, translate } from "./text.js";
 
-const PAGE = 24;
 const PAUSE = 180; // milliseconds after the last key
+const VIEWS = { home: showHome, hits: showHits, people: showPeople, review: showReview };
+const OF_ONE_VIEW = ["same", "person", "past", "troubled"];
 
-const [form, list, more] = ["search", "hits", "more-hits"].map(byId);
-const fields = form.elements;
-let hits = [];
-let totals = null;
+const form = byId("search");
+const fields = [...form.elements].filter((field) => field.name);
+let archive = {}; // the server's status
 let pending = new AbortController();
 let timer = 0;
+let edits = {}; // not yet in the address, since browsers limit how often that may change
+let drawn = null; // the address that the views last showed, less the player's part
 
-function parameters() {
-  return new URLSearchParams([...new FormData(form)].filter(([, value]) => value.trim()));
+function currentView() {
+  const view = given().get("view");
+  return view === "people" || view === "review" ? view : given().get("q")?.trim() ? "hits" : "home";
 }
 
-function card(hit) {
-  const tags = [!hit.exact && "near", hit.role !== "caption" && hit.role, hit.reviewed && "reviewed"].filter(Boolean);
-  const open = element(
-    "button.hit",
-    { onclick: () => playHit(hits.indexOf(hit)) },
-    framed(hit, "thumbnail"),
-    element(
-      "span.words",
-      {},
-      element("span.text", { lang: "ko" }, ...highlighted(hit)),
-      element(
-        "span.about",
-        {},
-        hit.duration > 0 && element("time", {}, clock(hit.start)),
-        element("span.name", { title: hit.source }, fileName(hit.source)),
-        ...tags.map((tag) => worded("span.tag", tag)),
-      ),
-    ),
-  );
-  return element("li", {}, open);
-}
-
-function playHit(place) {
-  async function next() {
-    if (place + 1 === hits.length) await search(hits.length);
-    if (hits[place + 1]) playHit(place + 1);
+function fillForm() {
+  for (const field of fields) {
+    const value = given().get(field.name) ?? "";
+    if (field.options && value && ![...field.options].some((option) => option.value === value)) {
+      field.append(element("option", { value }, value)); // a link's filter shows, even if no file has it
+    }
+    if (field.type === "checkbox") field.checked = given().has(field.name);
+    else if (field.value.trim() !== value) field.value = value;
   }
-  const hasNext = place + 1 < hits.length || !more.hidden;
-  play(hits[place], { previous: place > 0 ? () => playHit(place - 1) : null, next: hasNext ? next : null });
 }
 
-function showCounts() {
-  byId("totals").textContent = totals ? say("totals", totals) : "";
-  byId("count").textContent = hits.length ? say("hits", hits.length, !more.hidden) : "";
-}
-
-async function search(offset = 0) {
+function render({ anew = false } = {}) {
   clearTimeout(timer);
+  const address = String(new URLSearchParams([...given()].filter(([name]) => !MOMENT.includes(name))));
+  if (address === drawn && !anew) return;
+  drawn = address;
   pending.abort();
   pending = new AbortController();
-  const query = parameters();
-  const asked = query.has("q");
-  if (!offset && !byId("search-view").hidden) history.replaceState(null, "", query.size ? `?${query}` : "./");
-  document.title = asked ? `${query.get("q")} – jamak` : "jamak";
-  let answer = { hits: [], more: false };
-  let problem = null;
-  try {
-    if (asked) answer = await api(`search?${query}&limit=${PAGE}&offset=${offset}`, { signal: pending.signal });
-  } catch (error) {
-    if (error.name === "AbortError") return;
-    problem = error.message;
+  const view = currentView();
+  if (view !== document.body.dataset.view) {
+    document.body.dataset.view = view;
+    for (const node of document.querySelectorAll("[data-in]")) node.hidden = !node.dataset.in.split(" ").includes(view);
+    for (const id of ["count", "caveats", "plot", "legend", "chart-note"]) byId(id).replaceChildren();
+    byId("more").hidden = byId("chart").hidden = true;
+    notify(null);
   }
-  // Cards that are still right stay, so that typing on does not make their pictures blink.
-  const kept = new Map(offset ? [] : hits.map((hit, place) => [hit.id, list.children[place].querySelector(".mat")]));
-  const cards = answer.hits.map(card);
-  answer.hits.forEach((hit, place) => {
-    if (kept.has(hit.id)) cards[place].querySelector(".mat").replaceWith(kept.get(hit.id));
-  });
-  if (!offset) {
-    // A picture that is still loading holds one of the browser's few connections.
-    for (const image of list.querySelectorAll("img")) image.removeAttribute("src");
-    list.replaceChildren();
-  }
-  hits = [...hits.slice(0, offset), ...answer.hits];
-  list.append(...cards);
-  more.hidden = !answer.more;
-  byId("tips").hidden = asked;
-  byId("notice").hidden = !problem && (!asked || hits.length > 0);
-  byId("notice-text").replaceChildren(problem ?? worded("span", "noHits"));
-  byId("try-fuzzy").hidden = Boolean(problem) || fields.fuzzy.checked;
-  showCounts();
+  const tab = view === "home" || view === "hits" ? "search" : view;
+  for (const name of ["search", "people", "review"]) byId(`${name}-tab`).ariaCurrent = name === tab ? "page" : null;
+  word(byId("default-sort"), view === "home" ? "newest" : "bestFirst");
+  const isFiltered = FILTERS.some((name) => given().has(name));
+  byId("clear").hidden = !isFiltered;
+  byId("unfold").classList.toggle("in-use", isFiltered);
+  byId("narrowed").replaceChildren();
+  byId("totals").textContent = "files" in archive ? say("totals", archive) : "";
+  const subject = { hits: given().get("q"), people: given().get("person") }[view];
+  document.title = subject ? `${subject} – jamak` : "jamak";
+  VIEWS[view](archive, pending.signal);
 }
 
-function show(view) {
-  for (const name of ["search", "review"]) {
-    byId(`${name}-view`).hidden = name !== view;
-    byId(`${name}-tab`).ariaCurrent = name === view ? "page" : null;
-  }
-  if (view === "review") {
-    history.replaceState(null, "", "?view=review");
-    showReview();
-  } else {
-    fields.q.focus();
-    search();
+function follow() {
+  fillForm();
+  render();
+  followAddress();
+}
+
+async function loadStatus() {
+  archive = await api("status").catch(() => archive);
+  for (const name of ["channel", "programme"]) {
+    const select = form.elements[name];
+    select.replaceChildren(select.options[0], ...(archive[`${name}s`] ?? []).map((value) => element("option", { value }, value)));
   }
 }
 
-form.oninput = () => {
+function flush() {
+  write(edits);
+  edits = {};
+}
+
+function changed({ target: field }) {
+  if (field.form !== form || !field.name || !field.validity.valid) return;
+  const value = field.type === "checkbox" ? field.checked && field.value : field.value.trim();
+  const isTyped = field.matches("input:not([type=checkbox])");
+  const narrowing = { q: { same: null }, name: { person: null } }[field.name];
   clearTimeout(timer);
-  timer = setTimeout(() => search(), PAUSE);
-};
+  edits = { ...edits, [field.name]: value, ...narrowing };
+  timer = setTimeout(commit, isTyped ? PAUSE : 0);
+}
+
+function commit() {
+  flush();
+  render();
+}
+
+function showTab(name) {
+  flush();
+  go({ ...without(OF_ONE_VIEW), view: name === "search" ? null : name });
+  ({ search: byId("query"), people: byId("name") })[name]?.focus();
+}
+
+document.addEventListener("input", changed);
 form.onsubmit = (event) => event.preventDefault();
-form.onkeydown = (event) => {
-  if (event.key === "Enter") search();
-};
-more.onclick = () => search(hits.length);
-byId("try-fuzzy").onclick = () => {
-  fields.fuzzy.checked = true;
-  search();
-};
-byId("search-tab").onclick = () => show("search");
-byId("review-tab").onclick = () => show("review");
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.form === form && event.target.matches("input")) {
+    drawn = null; // asking again is how one retries
+    commit();
+  } else if (event.key === "/" && !event.target.matches("input") && !byId("player").open) {
+    event.preventDefault();
+    if (byId("query").hidden) showTab("search");
+    byId("query").focus();
+    byId("query").select();
+  }
+});
+for (const name of ["search", "people", "review"]) byId(`${name}-tab`).onclick = () => showTab(name);
+byId("clear").onclick = () => go(without(FILTERS));
+byId("try-fuzzy").onclick = () => go({ fuzzy: "true" });
+byId("unfold").onclick = ({ target }) => (target.ariaExpanded = target.ariaExpanded !== "true");
 byId("language").onclick = () => {
   switchLanguage();
-  showCounts();
+  render({ anew: true });
 };
-document.addEventListener("keydown", (event) => {
-  if (event.key === "/" && !event.target.matches("input") && !byId("player").open) {
-    event.preventDefault();
-    if (byId("search-view").hidden) show("search");
-    fields.q.focus();
-    fields.q.select();
-  }
-});
-document.addEventListener("corrected", ({ detail: { line } }) => {
-  const place = hits.findIndex((hit) => hit.id === line.id);
-  if (place >= 0) list.children[place].replaceWith(card(Object.assign(hits[place], line)));
+addEventListener("moved", follow);
+addEventListener("popstate", follow);
+document.addEventListener("corrected", async ({ detail: { file } }) => {
+  if (!file) return;
+  await loadStatus();
+  fillForm();
+  render({ anew: true });
 });
 
+form.elements.kind.append(...kindOptions());
 translate();
-const given = new URLSearchParams(location.search);
-for (const name of ["q", "role", "min_confidence", "path"]) fields[name].value = given.get(name) ?? "";
-fields.fuzzy.checked = given.has("fuzzy");
-show(given.get("view") === "review" ? "review" : "search");
-totals = await api("status").catch(() => null);
-showCounts();
+for (const node of document.querySelectorAll("[data-in]:not(#query)")) node.hidden = true;
+if (byId("query").value.trim() && !given().has("q")) write({ q: byId("query").value.trim() }); // typed before this ran
+fillForm();
+await loadStatus();
+flush();
+drawn = null;
+follow();

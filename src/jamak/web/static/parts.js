@@ -1,6 +1,9 @@
 // Small pieces that the views share. Captions and file names only ever enter the page as text nodes.
 
+import { explain } from "./causes.js";
 import { say } from "./text.js";
+
+const KINDS = ["subtitle", "headline", "name", "graphic", "ticker", "logo", "scene"];
 
 export const byId = (id) => document.getElementById(id);
 
@@ -22,14 +25,19 @@ export function word(node, key) {
 
 export const worded = (selector, key, properties = {}) => word(element(selector, properties), key);
 
-export async function api(path, { body, ...options } = {}) {
+export const kindOptions = () => KINDS.map((kind) => worded("option", `kind_${kind}`, { value: kind }));
+
+/** The server's answer, or an Error in the page's language. */
+export async function ask(path, { body, ...options } = {}) {
   const sent = body && { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
   const response = await fetch(`api/${path}`, { ...options, ...sent }).catch((error) => {
     throw error.name === "AbortError" ? error : new Error(say("offline"));
   });
-  if (response.ok) return response.json();
-  throw new Error((await response.json().catch(() => ({}))).error ?? response.statusText);
+  if (response.ok) return response;
+  throw new Error(explain((await response.json().catch(() => ({}))).error ?? response.statusText));
 }
+
+export const api = async (path, options) => (await ask(path, options)).json();
 
 export function clock(seconds) {
   const whole = Math.floor(seconds);
@@ -38,6 +46,8 @@ export function clock(seconds) {
 }
 
 export const fileName = (source) => source.split(/[\\/]/).pop().normalize();
+export const shownDate = (aired) => aired?.replace("T", " ").slice(0, "2019-04-12 21:00".length);
+export const broadcast = ({ aired, channel, programme }) => [shownDate(aired), channel, programme].filter(Boolean).join(" · ");
 export const percent = (part, whole) => `${(100 * part) / whole}%`;
 
 export function highlighted({ text, spans = [] }) {

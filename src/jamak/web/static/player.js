@@ -1,17 +1,25 @@
-// The player: a video at a moment, with its shots and captions beside it.
+// The player: a video at a moment, with its rundown and its transcript beside it.
 
+import { MOMENT, given, go, without, write } from "./address.js";
+import { explain } from "./causes.js";
+import { cite } from "./citing.js";
+import { drawRundown, drawTranscript, fillRow, mayFollow, reveal } from "./contents.js";
 import { editor } from "./editor.js";
-import { api, byId, clock, element, fileName, framed, highlighted, percent, word } from "./parts.js";
+import { api, byId, clock, element, fileName, framed, percent, word } from "./parts.js";
 import { say } from "./text.js";
+import { offerTools, resetTools } from "./tools.js";
 
 const INSIDE = 0.01; // seconds past a frame's rounded time, so that the player shows that frame and not the one before
 const STEP = 5; // seconds for an arrow key
 const PREFETCH = 6; // seconds before a clip's end at which the next is ordered
+const LAST = 0.2; // seconds before the end, where there is still a frame to show
+const NOTED = 2; // seconds of playing between changes of the address
 
-const [dialog, video, scrub, transcript] = ["player", "video", "scrub", "transcript"].map(byId);
+const [dialog, video, scrub] = ["player", "video", "scrub"].map(byId);
 const clipFormat = video.canPlayType('video/mp4; codecs="avc1.42E01E, mp4a.40.2"') ? "mp4" : "webm";
 
 let file = null; // the server's answer for the open file, plus its `length` and its `rows` in the transcript
+let chosen = null; // the line, hit or story that was last picked: what a citation or a clip is of
 let clipStart = 0; // the file's time at the start of what the <video> holds
 let ordered = null; // the address of the clip that was asked for ahead of time
 let opening = 0; // counts requests, so that a late answer is dropped
@@ -31,51 +39,121 @@ function unload() {
   clipStart = 0;
 }
 
-/** Open the player at a hit. `around` has `previous` and `next`: functions, where there is such a hit. */
-export async function play(hit, around = {}) {
+const note = (time) => write({ t: +time.toFixed(3), line: chosen?.id });
+
+/** The line that best stands for a moment: the latest of those on screen, and a logo or a sign only if it is alone. */
+function lineAt(time) {
+  const shown = file.captions.filter((line) => line.start <= time + INSIDE && time <= line.end);
+  return shown.findLast((line) => line.role === "caption" && line.kind !== "scene") ?? shown.at(-1);
+}
+
+/** Show the player for a file, and resolve to whether it is ready. `around` has `previous` and `next`: functions. */
+async function open({ file: id, source = "" }, around = {}) {
   const request = ++opening;
-  file = null;
+  file = chosen = null;
   unload();
   for (const side of ["previous", "next"]) Object.assign(byId(side), { onclick: around[side], disabled: !around[side] });
-  byId("player-name").textContent = fileName(hit.source);
-  byId("player-folder").textContent = hit.source.replace(/[^\\/]*$/, "");
-  for (const id of ["transcript", "marks", "editor", "clock", "still"]) byId(id).replaceChildren();
-  byId("clip-note").hidden = true;
+  showName(source);
+  for (const id of ["rundown", "transcript", "marks", "editor", "clock", "still"]) byId(id).replaceChildren();
+  byId("clip-note").hidden = byId("rundown-title").hidden = true;
+  resetTools();
   notify(say("loading"));
+  if (given().get("file") !== String(id)) {
+    // A step of its own, so that Back closes the player and stays on the results.
+    write({ ...without(MOMENT), file: id }, dialog.open ? {} : { step: true, state: { player: true } });
+  }
   if (!dialog.open) {
-    history.pushState({ player: true }, ""); // so that Back closes the player and stays on the results
     byId("controls").hidden = false; // the play button takes the focus, so that Space pauses
     dialog.showModal();
   }
   try {
-    const answer = await api(`files/${hit.file}`);
-    if (request !== opening) return;
+    const answer = await api(`files/${encodeURIComponent(id)}`);
+    if (request !== opening) return false;
     file = answer;
   } catch (error) {
     if (request === opening) notify(error.message);
-    return;
+    return false;
   }
   file.length = Math.max(file.duration, file.shots.at(-1)?.end ?? 0);
-  file.captions = file.captions.map((line) => (line.id === hit.id ? hit : line));
   video.hidden = file.play === "still" || !file.play;
   byId("still").hidden = file.play !== "still";
   byId("controls").hidden = video.hidden;
   scrub.max = file.length;
-  notify(file.problem && `${say("cannotPlay")} (${file.problem})`);
-  drawTranscript();
+  showName(file.source);
+  notify(file.problem && `${say("cannotPlay")} (${explain(file.problem)})`);
+  drawRundown(file, (line, story) => choose(line, { ...line, text: story.headline, end: story.end }));
+  file.rows = drawTranscript(file, choose, jump);
+  drawTimeline();
+  offerTools(file, () => chosen ?? { start: now(), end: now() + file.clip_seconds });
+  if (file.play === "still" && file.captions.length) byId("still").append(framed({ ...file, ...file.captions[0] }, "frame"));
+  return true;
+}
+
+function showName(source) {
+  byId("player-name").textContent = fileName(source);
+  byId("player-folder").textContent = source.replace(/[^\\/]*$/, "");
+}
+
+/** Open a file on its rundown. */
+export async function openFile(found) {
+  if (await open(found)) seek(file.shots[0]?.start ?? 0, false);
+}
+
+/** Open the player at a hit. */
+export async function play(hit, around) {
+  if (!(await open(hit, around))) return;
+  const line = file.captions.find(({ id }) => id === hit.id);
+  if (line?.text === hit.text) fillRow(file.rows.get(hit.id), Object.assign(line, { spans: hit.spans }), file);
   drawTimeline(hit);
-  choose(hit);
+  choose(line ?? { ...hit }, hit); // a line that was struck out is not in the transcript
   reveal(file.rows.get(hit.id));
 }
 
-function choose(line) {
-  for (const [id, row] of file.rows) row.classList.toggle("chosen", id === line.id);
-  byId("editor").replaceChildren(editor(line));
-  if (file.play === "still") byId("still").replaceChildren(framed({ ...file, ...line }, "frame"));
-  else seek(line.start);
+/** Open the player at one of a list of hits, with a way to its neighbours. `loadMore` lengthens the list. */
+export function playAmong(hits, hit, loadMore) {
+  const place = hits.indexOf(hit);
+  async function next() {
+    if (place + 1 === hits.length) await loadMore();
+    if (hits[place + 1]) playAmong(hits, hits[place + 1], loadMore);
+  }
+  const previous = () => playAmong(hits, hits[place - 1], loadMore);
+  play(hit, { previous: place > 0 ? previous : null, next: place + 1 < hits.length || hits.hasMore ? next : null });
 }
 
-function seek(time) {
+/** Open or close the player, as the address says. */
+export async function followAddress() {
+  const asked = given();
+  if (!asked.has("file")) return dialog.close();
+  if (dialog.open || !(await open({ file: asked.get("file") }))) return;
+  const time = Math.max(0, Math.min(Number(asked.get("t")) || 0, file.length - LAST));
+  // Lines get new ids when their file is read again, and then the time has to do.
+  const line = file.captions.find(({ id }) => String(id) === asked.get("line")) ?? (time > 0 ? lineAt(time) : null);
+  if (line) mark(line);
+  seek(time, false);
+  reveal(file.rows.get(line?.id));
+}
+
+/** Light a line, and offer it for correction. `whole` is the hit or the story that it is a part of. */
+function mark(line, whole = line) {
+  chosen = whole;
+  for (const [id, row] of file.rows) row.classList.toggle("chosen", (whole.lines ?? [line.id]).includes(id));
+  byId("editor").replaceChildren(editor(line));
+  if (file.play === "still") byId("still").replaceChildren(framed({ ...file, ...whole }, "frame"));
+}
+
+function choose(line, whole = line) {
+  mark(line, whole);
+  seek(whole.start);
+}
+
+function jump(time) {
+  if (!file) return;
+  chosen = null; // its row and its form stay, since one looks about while correcting
+  seek(Math.max(0, Math.min(time, file.length - LAST)));
+}
+
+function seek(time, playing = true) {
+  note(time);
   if (file.play === "media") {
     if (!video.src) video.src = `api/files/${file.file}/media`;
     video.currentTime = time + INSIDE;
@@ -89,44 +167,19 @@ function seek(time) {
     return;
   }
   byId("clip-note").hidden = file.play !== "clip";
-  file.wanted = time;
+  Object.assign(file, { wanted: time, playing });
   follow(time + INSIDE);
-  video.play().catch(() => {}); // a browser may insist on a press of the play button
-}
-
-function drawTranscript() {
-  const shots = file.shots.length ? file.shots : [null];
-  const groups = shots.map((shot, index) => {
-    const words = shot && [say("shot", index + 1), element("time", {}, `${clock(shot.start)} – ${clock(shot.end)}`)];
-    return element("li", {}, shot && element("button.shot", { onclick: () => seek(shot.start) }, ...words));
-  });
-  let place = 0;
-  file.rows = new Map();
-  for (const line of file.captions) {
-    while (shots[place + 1]?.start <= line.start) place++;
-    const time = file.length > 0 && element("time", {}, clock(line.start));
-    const text = element("span", { lang: "ko" }, ...highlighted(line));
-    const row = element(`button.line.${line.role}`, { onclick: () => choose(line) }, time, text);
-    file.rows.set(line.id, row);
-    groups[place].append(row);
-  }
-  transcript.replaceChildren(groups.reduce((all, group) => (all.append(group), all), new DocumentFragment()));
+  if (playing) video.play().catch(() => {}); // a browser may insist on a press of the play button
 }
 
 function drawTimeline(hit) {
-  const mark = (kind, { start, end }) => {
+  const stretch = (kind, { start, end }) => {
     const node = element(`span.${kind}`);
     Object.assign(node.style, { left: percent(start, file.length), width: percent(end - start, file.length) });
     return node;
   };
   const shots = file.shots.length <= 2000 ? file.shots.filter((_, index) => index % 2) : []; // more would be a blur
-  byId("marks").replaceChildren(...shots.map((shot) => mark("stripe", shot)), mark("here", hit));
-}
-
-function reveal(row) {
-  if (!row) return;
-  const top = row.getBoundingClientRect().top - transcript.getBoundingClientRect().top;
-  if (top < 0 || top > transcript.clientHeight - row.offsetHeight) transcript.scrollTop += top - transcript.clientHeight / 3;
+  byId("marks").replaceChildren(...shots.map((shot) => stretch("stripe", shot)), ...(hit ? [stretch("here", hit)] : []));
 }
 
 /** Move the clock and the needle, and light the lines that are on screen. */
@@ -139,13 +192,14 @@ function follow(time, dragging = false) {
     const showing = line.start <= time && time < line.end;
     if (showing === row.classList.contains("showing")) continue;
     row.classList.toggle("showing", showing);
-    if (showing && line.role === "caption" && !transcript.matches(":hover")) reveal(row);
+    if (showing && line.role === "caption" && line.kind !== "scene" && mayFollow()) reveal(row);
   }
 }
 
 video.ontimeupdate = () => {
   if (!file || !video.readyState || scrub.matches(":active")) return;
   follow(now());
+  if (!video.paused && Math.abs(now() - given().get("t")) > NOTED) note(now());
   const next = file.play === "clip" && video.duration - video.currentTime < PREFETCH ? nextClipStart() : null;
   if (next !== null && ordered !== clipAddress(next)) {
     ordered = clipAddress(next);
@@ -161,9 +215,10 @@ video.onerror = () => {
   file.play = "clip"; // this browser lacks the codec, or the file is damaged here
   const time = video.currentTime || file.wanted;
   unload();
-  seek(time);
+  seek(time, file.playing);
 };
 
+video.addEventListener("pause", () => file && video.readyState && note(now()));
 video.onplay = video.onpause = video.onemptied = () => word(byId("pause"), video.paused ? "play" : "pause");
 video.onclick = byId("pause").onclick = () => {
   if (video.ended && file?.play === "clip") seek(0);
@@ -173,12 +228,11 @@ video.onclick = byId("pause").onclick = () => {
 byId("mute").onclick = () => (byId("mute").ariaPressed = video.muted = !video.muted);
 byId("full").onclick = video.ondblclick = () => video.requestFullscreen?.();
 
-const jump = (time) => file && seek(Math.max(0, Math.min(time, file.length - 0.2)));
 scrub.oninput = () => file && follow(scrub.valueAsNumber, true);
 scrub.onchange = () => jump(scrub.valueAsNumber);
 dialog.onkeydown = (event) => {
   const step = { ArrowLeft: -STEP, ArrowRight: STEP }[event.key];
-  if (step && !event.altKey && !event.target.matches("input[type=text]")) {
+  if (step && !event.altKey && !event.target.matches("input[type=text], select")) {
     event.preventDefault();
     jump(now() + step);
   }
@@ -186,12 +240,20 @@ dialog.onkeydown = (event) => {
 byId("close").onclick = () => dialog.close();
 dialog.addEventListener("mousedown", (event) => event.target === dialog && dialog.close()); // on the backdrop
 dialog.onclose = () => {
+  if (dialog.open) return; // it has been opened again since
   opening++;
   file = null;
   unload();
   if (history.state?.player) history.back();
+  else write(without(MOMENT));
 };
-addEventListener("popstate", () => dialog.close());
+byId("cite").onclick = ({ target }) => {
+  const moment = chosen ?? { ...lineAt(now()), start: now() };
+  const { aired, channel, programme } = file; // which may have been corrected since the hit was found
+  cite({ ...file, ...moment, aired, channel, programme }, target, "copyCitation");
+};
+byId("review-file").onclick = () => go({ ...without([...MOMENT, "past"]), view: "review", path: file.source });
 document.addEventListener("corrected", ({ detail: { line } }) => {
-  file?.rows.get(line.id)?.lastChild.replaceChildren(line.text || "—");
+  if (file?.rows.has(line?.id)) fillRow(file.rows.get(line.id), line, file);
+  if (line && chosen?.id === line.id && !(chosen.lines?.length > 1)) chosen = line;
 });

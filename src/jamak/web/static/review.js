@@ -1,18 +1,21 @@
-// The review: the least confident lines, each under its picture.
+// The review: the lines that most need a look, or those that were corrected, each with its picture.
 
+import { FILTERS, given, go, picked } from "./address.js";
 import { editor } from "./editor.js";
-import { api, byId, clock, element, fileName, picture } from "./parts.js";
+import { paged } from "./listing.js";
+import { byId, clock, element, fileName, picture } from "./parts.js";
 import { play } from "./player.js";
 import { say } from "./text.js";
 
 const PAGE = 20;
-const [list, more, notice] = ["doubtful", "more-doubtful", "review-notice"].map(byId);
+const TALL = 1.5; // a line this many times as high as wide runs downwards
+const list = byId("doubtful");
 const shown = new Map(); // by id: each line and its row
-let loading = false;
+let loadMore = async () => {};
 
 function edit(line, row) {
   return editor(line, async () => {
-    if (!row.nextElementSibling && !more.hidden) await load();
+    if (!row.nextElementSibling) await loadMore();
     row.nextElementSibling?.querySelector("input").focus();
     row.nextElementSibling?.scrollIntoView({ block: "nearest" });
   });
@@ -21,38 +24,40 @@ function edit(line, row) {
 function rowOf(line) {
   const place = `${fileName(line.source)}${line.duration ? ` · ${clock(line.start)}` : ""}`;
   const watch = element("button.link", { title: line.source, onclick: () => play(line) }, `▶ ${place}`);
-  const sureness = element("span.tag", { title: say("confidence") }, `${Math.floor(line.confidence * 100)}%`);
+  const sureness = !line.reviewed && element("span.tag", { title: say("confidence") }, `${Math.floor(line.confidence * 100)}%`);
+  const [left, top, right, bottom] = line.box;
   const row = element("article.doubt", {}, element("div.about", {}, sureness, watch));
+  row.classList.toggle("tall", bottom - top > TALL * (right - left));
   row.append(element("div.strip", {}, picture(line, "line")), edit(line, row));
   shown.set(line.id, { line, row });
   return row;
 }
 
-async function load() {
-  if (loading) return;
-  loading = true;
-  try {
-    // Reviewed lines have left the server's list, so only the others count towards the offset.
-    const offset = [...shown.values()].filter(({ line }) => !line.reviewed).length;
-    const answer = await api(`review?limit=${PAGE}&offset=${offset}`);
-    list.append(...answer.hits.filter((line) => !shown.has(line.id)).map(rowOf));
-    more.hidden = !answer.more;
-    Object.assign(notice, { hidden: shown.size > 0, textContent: say("nothingToReview") });
-  } catch (error) {
-    Object.assign(notice, { hidden: false, textContent: error.message });
+export async function showReview(archive, signal) {
+  const isPast = given().has("past");
+  byId("to-review").ariaPressed = !isPast;
+  byId("corrected").ariaPressed = isPast;
+  byId("count").textContent = say(isPast ? "correctedHelp" : "reviewHelp");
+
+  function rows(answer, isFirst) {
+    if (isFirst) shown.clear();
+    return answer.hits.filter((line) => !shown.has(line.id)).map(rowOf);
   }
-  loading = false;
+  // A line that has been seen to here has left the server's list, so it does not count towards the offset.
+  const kind = given().get("kind");
+  const isListed = ({ line }) => (isPast ? line.read : !line.reviewed) && (!kind || (line.kind ?? kind) === kind);
+  const offset = () => [...shown.values()].filter(isListed).length;
+  const route = `${isPast ? "corrections" : "review"}?${picked(FILTERS)}`;
+  const empty = isPast ? "nothingCorrected" : "nothingToReview";
+  const next = await paged({ list, route, signal, size: PAGE, rows, offset, empty });
+  if (signal.aborted) return;
+  loadMore = next;
+  if (!isPast && !document.activeElement.form) list.querySelector("input")?.focus({ preventScroll: true });
 }
 
-export async function showReview() {
-  shown.clear();
-  list.replaceChildren();
-  await load();
-  list.querySelector("input")?.focus({ preventScroll: true });
-}
-
-more.onclick = load;
+byId("to-review").onclick = () => go({ past: null });
+byId("corrected").onclick = () => go({ past: "true" });
 document.addEventListener("corrected", ({ detail: { line, form } }) => {
-  const known = shown.get(line.id);
+  const known = shown.get(line?.id);
   if (known && !known.row.contains(form)) known.row.lastChild.replaceWith(edit(Object.assign(known.line, line), known.row));
 });

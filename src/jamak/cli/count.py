@@ -1,0 +1,74 @@
+"""`jamak count`."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from jamak.cli.archive_common import DEFAULT_DB, Db, clock, plain
+from jamak.cli.common import say
+from jamak.cli.filters import AnyWord, Fuzzy, Phrase, with_filters
+from jamak.cli.tables import Format, Output, Printer, aligned, check_target
+
+if TYPE_CHECKING:
+    from jamak.archive import Count
+
+_BAR = 24  # characters
+
+
+@with_filters
+def count(
+    queries: Annotated[
+        list[str], typer.Argument(metavar="QUERY...", help="Each is a series. Put quotes around one of several words.")
+    ],
+    db: Db = DEFAULT_DB,
+    by: Annotated[
+        str, typer.Option("--by", metavar="NAME", help="day, week, month, year, channel or programme.")
+    ] = "month",
+    plot: Annotated[
+        str | None, typer.Option("--plot", metavar="FILE", help="Also draw it: .png, .svg or .pdf.")
+    ] = None,
+    per_hour: Annotated[bool, typer.Option("--per-hour", help="Draw mentions per hour of video.")] = False,
+    fuzzy: Fuzzy = False,
+    any_word: AnyWord = False,
+    phrase: Phrase = False,
+    format: Format = None,
+    output: Output = None,
+    *,
+    filters: dict[str, Any],
+) -> None:
+    """Count how often words were on screen: over time, by channel or by programme."""
+    from jamak.archive import Archive, Count, chart
+
+    printer = Printer(format, output, db)
+    if plot is not None:
+        check_target(plot, db, "--plot")
+        chart.check(plot)
+    counts = Archive(db).count(*queries, by=by, fuzzy=fuzzy, any=any_word, phrase=phrase, **filters)
+    printer.write_records(Count, counts, lambda: _table(counts, by, per_hour))
+    if counts and all(row.group is None for row in counts):
+        what = by if by in ("channel", "programme") else "date"
+        say(f"none of these files has a {what}; `jamak index --catalogue FILE.csv` gives them one")
+    if plot is not None and counts:
+        chart.save(chart.draw(counts, by, per_hour=per_hour), plot)
+    elif plot is not None:
+        say(f"there is nothing to draw, so {plot} was not written")
+
+
+def _table(counts: "list[Count]", by: str, per_hour: bool) -> Iterator[str]:
+    tallest = max((row.per_hour if per_hour else row.mentions for row in counts), default=0) or 1
+    rows = [
+        [
+            plain(row.query),
+            "(none)" if row.group is None else plain(row.group),
+            f"{row.mentions:,}",
+            clock(row.seconds),
+            f"{row.files:,}",
+            f"{row.hours:,.2f}",
+            f"{row.per_hour:,.1f}" if row.hours else "",
+            "█" * round(_BAR * (row.per_hour if per_hour else row.mentions) / tallest),
+        ]
+        for row in counts
+    ]
+    header = ["query", by, "mentions", "on screen", "files", "hours", "per hour", ""]
+    return aligned([header, *rows] if rows else [], right=range(2, 7))

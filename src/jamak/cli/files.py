@@ -1,0 +1,71 @@
+"""`jamak files`."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from jamak.cli.archive_common import DEFAULT_DB, Db, clock, plain, shown, shown_date
+from jamak.cli.filters import Sort, with_filters
+from jamak.cli.tables import Format, Output, Printer, aligned
+
+if TYPE_CHECKING:
+    from jamak.archive import Recording, Story
+
+
+@with_filters
+def files(
+    db: Db = DEFAULT_DB,
+    sort: Sort = "archive",
+    rundown: Annotated[
+        bool, typer.Option("--rundown", help="Each file's headlines, with the names under them.")
+    ] = False,
+    format: Format = None,
+    output: Output = None,
+    *,
+    filters: dict[str, Any],
+) -> None:
+    """List the archive's files, with their dates, channels and programmes."""
+    from jamak.archive import Archive, Recording, Story
+
+    printer, archive = Printer(format, output, db), Archive(db)
+    found = archive.files(sort=sort, **filters)
+    if not rundown:
+        return printer.write_records(Recording, found, lambda: _table(found))
+    stories = [(file, archive.rundown(Path(file.source))) for file in found]
+    about = ["source", "aired", "channel", "programme"]
+    objects = [{key: getattr(file, key) for key in about} | story.to_dict() for file, own in stories for story in own]
+    columns = [*about, *(field.name for field in fields(Story))]
+    rows = ([*astuple(file)[: len(about)], *astuple(story)] for file, own in stories for story in own)
+    return printer.write(lambda: _rundowns(stories), objects, columns, rows)
+
+
+def _table(found: "list[Recording]") -> Iterator[str]:
+    rows = [
+        [
+            shown_date(file.aired) or "-",
+            plain(file.channel or "-"),
+            plain(file.programme or "-"),
+            clock(file.duration),
+            f"{file.captions:,}",
+            shown(file.source) + _note(file),
+        ]
+        for file in found
+    ]
+    return aligned(
+        [["aired", "channel", "programme", "length", "captions", "file"], *rows] if rows else [], right=(3, 4)
+    )
+
+
+def _note(file: "Recording") -> str:
+    note = f"failed: {file.error}" if file.error else "waiting" if file.state == "waiting" else file.warning
+    return f"  ({plain(note)})" if note else ""
+
+
+def _rundowns(stories: "list[tuple[Recording, list[Story]]]") -> Iterator[str]:
+    for file, own in stories:
+        yield plain("  ".join(filter(None, [shown_date(file.aired), file.channel, file.programme, shown(file.source)])))
+        rows = [[clock(int(story.start)), plain(story.headline), plain(", ".join(story.names))] for story in own]
+        yield from (f"  {line}" for line in aligned(rows or [["no headlines"]]))

@@ -1,0 +1,107 @@
+"""A hit: what was found, with its file and its shot."""
+
+import os
+import sqlite3
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jamak.index import files, lines
+from jamak.index.schema import LINE_BITS
+from jamak.index.tokens import fold, origins
+from jamak.index.words import Span, Word
+from jamak.results import Box, Kind, Role, Shot
+
+
+def _clock(seconds: float) -> str:
+    """The whole seconds that have passed, as a player shows them."""
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A caption that was found: its own fields, its file's, and the shot in which it appears (None for a still).
+
+    `spans` are the stretches of `text` that match, as (start, stop). `exact` is False if a slip was forgiven. A hit
+    across the lines of a block has their texts, with a space between, and the time and the box that hold them all.
+    """
+
+    source: str
+    text: str
+    start: float
+    end: float
+    box: Box
+    confidence: float
+    role: Role
+    shot: Shot | None
+    spans: tuple[Span, ...]
+    exact: bool
+    kind: Kind | None = None
+    block: int | None = None
+    aired: str | None = None
+    channel: str | None = None
+    programme: str | None = None
+
+    @property
+    def citation(self) -> str:
+        """As in `“첫눈” KBS, 뉴스9, 2019-04-12 21:00, 0:12:34 (news.ts)`. The page writes the same."""
+        aired = self.aired and self.aired.replace("T", " ")[: len("2019-04-12 21:00")]
+        parts = self.channel, self.programme, aired, self.end and _clock(self.start)
+        place = ", ".join(part for part in parts if isinstance(part, str))
+        return " ".join(filter(None, [f"“{self.text}”", place, f"({os.path.basename(files.readable(self.source))})"]))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            "text": self.text,
+            "start": self.start,
+            "end": self.end,
+            "box": list(self.box),
+            "confidence": self.confidence,
+            "role": self.role,
+            "shot": self.shot and self.shot.to_dict(),
+            "spans": [list(span) for span in self.spans],
+            "exact": self.exact,
+            "kind": self.kind,
+            "block": self.block,
+            "aired": self.aired,
+            "channel": self.channel,
+            "programme": self.programme,
+        }
+
+
+def _spans(text: str, words: Collection[Word]) -> tuple[Span, ...]:
+    places = origins(text)
+    spans: list[Span] = []
+    for start, stop in sorted(span for word in words for span in word.spans(fold(text))):
+        start, stop = places[start], places[stop - 1] + 1
+        if spans and start <= spans[-1][1]:
+            start, stop = spans[-1][0], max(stop, spans.pop()[1])
+        spans.append((start, stop))
+    return tuple(spans)
+
+
+def hit(db: sqlite3.Connection, line_ids: Sequence[int], words: Collection[Word] = (), *, exact: bool = True) -> Hit:
+    """Stored lines as one hit, with the places of `words` in it."""
+    caption, file_id = lines.joined(db, line_ids), line_ids[0] >> LINE_BITS
+    path, aired, channel, programme = db.execute(
+        "SELECT path, aired, channel, programme FROM files WHERE id = ?", [file_id]
+    ).fetchone()
+    return Hit(
+        source=os.fsdecode(path),
+        text=caption.text,
+        start=caption.start,
+        end=caption.end,
+        box=caption.box,
+        confidence=caption.confidence,
+        role=caption.role,
+        shot=lines.shot_at(db, file_id, caption.start),
+        spans=_spans(caption.text, words),
+        exact=exact,
+        kind=caption.kind,
+        block=caption.block,
+        aired=aired,
+        channel=channel,
+        programme=programme,
+    )
