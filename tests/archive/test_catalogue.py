@@ -39,7 +39,7 @@ def described(archive):
             "utf-8",
         ),
         ('경로,파일명,날짜,채널,제목,프로그램,비고\ntv,뉴스 1.mp4,43567,KBS,첫눈,뉴스9,"두 줄,\n메모"\n', "cp949"),
-        (PLAIN.replace("-12", "-12 00:00:00"), "utf-8"),
+        (PLAIN.replace(" 1", "\xa01").replace("-12", "-12 00:00:00"), "utf-8"),
     ],
 )
 @pytest.mark.filterwarnings("error::jamak.JamakWarning")

@@ -41,6 +41,7 @@ SEEDED = settings(max_examples=200, derandomize=True, deadline=None, database=No
         ("20190412 1440p.mp4", ("2019-04-12", None, None)),
         ("무한도전.E123.1080p.mp4", (None, None, "무한도전")),
         ("Newsroom 13.04.2019.mkv", ("2019-04-13", None, "Newsroom")),
+        ("old_kbs_interview.mp4", (None, "KBS", None)),
         ("holiday_jumbc.mp4", (None, None, None)),
     ],
 )

@@ -11,7 +11,7 @@ ENVIRONMENT = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on any system, this is what makes Ray call itself 127.0.0.1
     "RAY_AUTH_MODE": "disabled",  # or Ray writes a token into the home folder
     "RAY_enable_worker_prestart": "0",
-    "PYTHONPATH": str(Path(__file__).parents[1]),
+    "PYTHONPATH": os.pathsep.join(str(Path(__file__).parents[2] / folder) for folder in ("tests", "src")),
 }
 
 

@@ -156,7 +156,8 @@ def _values(cells: dict[str, str], year_first: bool, faults: list[str]) -> dict[
 
 
 def _parts(path: str) -> list[str]:
-    return [part for part in re.split(r"[\\/]", files.fold_path(path)) if part not in ("", ".")]
+    plain = " ".join(_INVISIBLE.sub("", files.fold_path(path)).split())
+    return [part for part in re.split(r"[\\/]", plain) if part not in ("", ".")]
 
 
 class _Finder:

@@ -94,15 +94,12 @@ def original_of(
     db: sqlite3.Connection, found: Found, will_do: Callable[[File], bool], alive: Callable[[], None]
 ) -> File | None:
     """An indexed file with the same bytes, judged as a move is, whose reading `will_do`."""
-    same_size = [
-        file for file in files.select(db, "size = ?", [found.size]) if file.path != found.path and will_do(file)
-    ]
-    if not same_size:
+    if not db.execute("SELECT 1 FROM files WHERE size = ?", [found.size]).fetchone():
         return None
     alive()
     try:
-        sample = content.sample(found.path)
-        return _best_twin(found, [file for file in same_size if file.content and file.content.sample == sample], alive)
+        alike = files.select(db, "size = ? AND sample = ?", [found.size, content.sample(found.path)])
+        return _best_twin(found, [file for file in alike if file.path != found.path and will_do(file)], alive)
     except OSError:
         return None  # reading it will report the cause
 

@@ -168,5 +168,6 @@ def details_of(path: str, service: str | None = None) -> Details:
     folders = [_understand(folder) for folder in reversed(above)]
     aired = _aired(name, folders)
     in_folders = next((folder.channel for folder in folders if folder.channel), None)
-    is_broadcast = bool(aired or name.channel or in_folders)
+    # Beside a channel alone, words in lower case are more often a note: kbs_interview.mp4.
+    is_broadcast = bool(aired or ((name.channel or in_folders) and not (name.words or "").islower()))
     return Details(aired, name.channel or _of_service(service) or in_folders, _programme(name, folders, is_broadcast))

@@ -102,6 +102,8 @@ _VERSION_2 = (
     "CREATE INDEX files_by_date ON files (aired)",
     "CREATE INDEX files_by_channel ON files (channel)",
     "CREATE INDEX files_by_programme ON files (programme)",
+    "DROP INDEX files_by_size",  # recorders cut many files to one size
+    "CREATE INDEX files_by_sample ON files (size, sample)",
     "CREATE INDEX files_by_digest ON files (digest)",
     "ALTER TABLE captions ADD COLUMN kind TEXT",
     "ALTER TABLE captions ADD COLUMN block INTEGER",

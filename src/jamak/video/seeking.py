@@ -28,7 +28,7 @@ Splices = tuple[tuple[int, float, int], ...]
 
 _LOOKS = 16  # at the clock, to tell that it never jumps
 _AGREEMENT = 0.3  # seconds between the container's duration and the frames'; less than `Limits.step_back`
-_RUN_UPS = (1.5, 6.0, 24.0)  # seconds before a time at which to start looking for its key frame
+_RUN_UPS = (1.5, 6.0, 24.0, 96.0)  # seconds before a time at which to start looking for its key frame
 _CLOSE_ENOUGH = 1.0  # seconds
 _LEAST_SPAN = 1 << 15  # bytes
 

@@ -59,6 +59,21 @@ function roundUp(value) {
   return [1, 2, 3, 4, 6, 8, 10].find((step) => step * unit >= value * 0.999) * unit;
 }
 
+const named = (column, group) => (column.setAttribute("data-group", group ?? ""), column);
+
+/** Write as many of the periods under their bars as there is room for. */
+function label() {
+  const columns = [...document.querySelectorAll(".columns .column")];
+  const room = columns[0]?.parentNode.scrollWidth;
+  const step = Math.ceil(columns.length / Math.max(2, Math.floor(room / LABEL_WIDTH)));
+  columns.forEach((column, place) => {
+    column.querySelector(".tick")?.remove();
+    const isCramped = step > 1 && columns.length - place < step / 2;
+    if (place % step === 0 && !isCramped) column.append(element("span.tick", {}, column.dataset.group));
+  });
+}
+addEventListener("resize", label);
+
 export function clearChart(note = "") {
   for (const id of ["plot", "legend"]) byId(id).replaceChildren();
   byId("plot").className = "";
@@ -81,7 +96,7 @@ export function drawChart({ by, series, values, stacked, words, note }) {
   const top = overTime ? roundUp(most) : most;
 
   function bar(group) {
-    if (!values.has(group)) return element("span.column.gap", { title: `${group}: ${say("noVideo")}` });
+    if (!values.has(group)) return named(element("span.column.gap", { title: `${group}: ${say("noVideo")}` }), group);
     const name = group ?? say("unknown");
     const parts = values.get(group).map((value, place) => {
       const part = element(`span.part.colour${place % COLOURS}`);
@@ -92,12 +107,11 @@ export function drawChart({ by, series, values, stacked, words, note }) {
     const lines = values.get(group).map((value, place) => (value || !stacked ? `${series[place]}: ${words(value)}` : ""));
     const title = [name, ...lines].filter(Boolean).join("\n");
     const column = element("button.column", { type: "button", title, ariaLabel: title, disabled: group === null });
-    column.dataset.group = group ?? "";
     column.onclick = () => narrow(group, by);
     const shown = stacked ? words(sum(group)) : values.get(group).map(number).join(" · ");
     column.append(element("span.parts", {}, ...parts));
     if (!overTime) column.append(element("span.name", {}, name), element("span.value", {}, shown));
-    return column;
+    return named(column, group);
   }
 
   const plot = byId("plot");
@@ -106,13 +120,9 @@ export function drawChart({ by, series, values, stacked, words, note }) {
     const every = [groups[0]]; // with the periods that hold no video, so that the axis is one of time
     while (every.at(-1) < groups.at(-1)) every.push(following(every.at(-1), by));
     const columns = element("div.columns", {}, ...every.map(bar));
-    const step = Math.ceil(every.length / Math.max(2, Math.floor(plot.clientWidth / LABEL_WIDTH)));
-    every.forEach((group, place) => {
-      const isCramped = step > 1 && every.length - place < step * 0.7;
-      if (place % step === 0 && !isCramped) columns.children[place].append(element("span.tick", {}, group));
-    });
     const scale = element("div.scale", {}, ...[top, top / 2, 0].map((value) => element("span", {}, number(value))));
     plot.append(scale, columns);
+    label();
   } else {
     plot.append(...groups.map(bar));
   }

@@ -36,18 +36,20 @@ async function chart(archive, signal) {
   const filters = picked(FILTERS);
   const { holdings } = await api(`holdings?${filters}&by=${by}`, { signal });
   const hours = new Map();
-  for (const row of holdings) hours.set(row.channel, (hours.get(row.channel) ?? 0) + row.hours);
+  const overTime = !["channel", "programme"].includes(by);
+  const drawn = holdings.filter((row) => row.group !== null || !overTime);
+  for (const row of drawn) hours.set(row.channel, (hours.get(row.channel) ?? 0) + row.hours);
   const ranked = [...hours.keys()].filter(Boolean).sort((a, b) => hours.get(b) - hours.get(a));
   const named = by === "channel" ? [] : ranked.slice(0, COLOURS - 1);
   const series = named.length < hours.size ? [...named, say(named.length ? "otherChannels" : "video")] : named;
-  const inMinutes = Math.max(0, ...holdings.map((row) => row.hours)) < 1;
+  const inMinutes = drawn.every((row) => row.hours < 1);
   const values = new Map();
-  for (const row of holdings) {
+  for (const row of drawn) {
     if (!values.has(row.group)) values.set(row.group, series.map(() => 0));
     values.get(row.group)[named.includes(row.channel) ? named.indexOf(row.channel) : named.length] += row.hours * (inMinutes ? 60 : 1);
   }
   const undated = holdings.reduce((sum, row) => sum + (row.group === null ? row.files : 0), 0);
-  const note = undated && !["channel", "programme"].includes(by) ? say("undatedFiles", undated) : "";
+  const note = undated && overTime ? say("undatedFiles", undated) : "";
   byId("chart-title").textContent = say(inMinutes ? "minutesHeld" : "hoursHeld");
   drawChart({ by, series, values, stacked: true, words: (value) => say(inMinutes ? "minutes" : "hours", value), note });
   byId("chart").hidden = !holdings.some((row) => row.group !== null && row.hours) && !given().has("by");

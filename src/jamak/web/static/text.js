@@ -59,7 +59,7 @@ const WORDS = {
   minutesHeld: ["보유 영상 (분)", "Minutes of video"],
   compareHint: ["비교할 말 (쉼표로 구분)", "Compare with (a, b)"],
   groupBy: ["묶는 기준", "Group by"],
-  byDate: ["자동", "Automatic"],
+  byDate: ["기간별", "Over time"],
   by_day: ["일별", "By day"],
   by_week: ["주별", "By week"],
   by_month: ["월별", "By month"],
