@@ -39,7 +39,7 @@ class LineReader(nn.Module):
         hanja_width: int = 320,
         extra_layers: int = 0,
     ) -> None:
-        """`strokes` adds the stroke filter's response as an input. `calibration` is Platt's slope and offset.
+        """`strokes` adds the stroke filter's response as an input. `calibration` is `recognise.calibrated`'s.
 
         The `hanja` get a head of their own, and `extra_layers` deepen the trunk. Format 1 has neither.
         """

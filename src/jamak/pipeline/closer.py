@@ -20,6 +20,7 @@ _LARGE_ZOOM = 0.36  # by which the picture is shrunk for those
 _LARGE_ZONE = 0.45  # the share of the rows that must have changed for that
 _ZONE_ROOM = 24  # detector pixels above and below a changed zone
 _SURE = 0.9  # a confidence that needs no second reading
+_CONVINCED, _STEADY = 0.7, 0.8  # the score, and the seconds, of a line that is read though a closer look misses it
 _STRETCH = 1.3  # narrow faces are often read better when widened
 _STEPS = (32, 128)  # a picture's rows and columns are padded to multiples of these, since each new shape costs
 # With `fixed_shapes`, smallest first: a line, a band, a small copy, then frames that are wide, tall, and nearly square.
@@ -92,7 +93,7 @@ class CloserInference(Inference):
         readings = self._readings(pieces, lines, thorough)
         # The track's own box gets its turn where the closer look lost a part of it, or reads no better.
         own = [
-            distinct([*found, piece.line])[len(found) :] if found and _may_do_better(piece.line, read, thorough) else []
+            distinct([*found, piece.line])[len(found) :] if _may_do_better(piece, read, thorough) else []
             for piece, found, read in zip(pieces, lines, readings, strict=True)
         ]
         more = self._readings(pieces, own, False)
@@ -168,10 +169,12 @@ def _in_doubt(text: Text) -> bool:
     return bool(text.text) and text.confidence < _SURE and len(text.letters) <= 30
 
 
-def _may_do_better(own: Line, read: Sequence[tuple[Line, Text]], thorough: bool) -> bool:
+def _may_do_better(piece: Piece, read: Sequence[tuple[Line, Text]], thorough: bool) -> bool:
     if any(text.foreign for _, text in read):
         return False
-    whole = [text for line, text in read if line.covers(own)]
+    if not read:  # most such finds are false
+        return piece.line.score > _CONVINCED and sum(stay.seconds for stay in piece.stays) > _STEADY
+    whole = [text for line, text in read if line.covers(piece.line)]
     return not whole or (thorough and (not whole[0].text or _in_doubt(whole[0])))
 
 

@@ -20,10 +20,11 @@ from jamak.stages.base import Show, Text, letters_of
 from jamak.stages.beam import BeamSearch, Hypothesis
 
 # Crops are padded to one of these widths, or to a multiple of the last, since each new shape costs.
-_WIDTHS = {"cpu": (64, 128, 192, 256, 320, 384, 512, 640, 768), "gpu": (256, 512, 1024)}
-_BATCH_PIXELS = 16_384  # of width, in one batch
+_WIDTHS, _FIXED_WIDTHS = (64, 128, 192, 256, 320, 384, 512, 640, 768), (256, 512, 1024)
+_BATCH_WIDTH, _FIXED_BATCH_WIDTH = 8192, 65_536  # pixels of width in one batch
 _CANDIDATES = 6  # symbols a step
 _LEAST_SURE = (0.8, 0.75, 0.5, 0.35, 0.25)  # the confidence a letter that a line needs, by its count of syllables
+_USUAL_LETTERS = 8
 _DOTS = re.compile(r"\.*…[.…]*")
 # Chinese in characters that Korean has too: its commonest little words, or a long run without a space.
 _CHINESE = re.compile("[是了我這他沒都也吧們]|的[一-鿿]|[一-鿿]{9}")
@@ -34,8 +35,14 @@ def logit(chance: float) -> float:
     return math.log(chance / (1 - chance))
 
 
-def calibrated(chance: float, slope: float, offset: float) -> float:
-    return 1 / (1 + math.exp(-slope * logit(chance) - offset))
+def lengthiness(letters: int) -> float:
+    """0 for a line of a usual length."""
+    return math.log(max(letters, 1) / _USUAL_LETTERS)
+
+
+def calibrated(chance: float, letters: int, slope: float, offset: float, by_length: float = 0) -> float:
+    """The raw share sinks with every letter, right or wrong, so length has a term of its own."""
+    return 1 / (1 + math.exp(-slope * logit(chance) - offset - by_length * lengthiness(letters)))
 
 
 def judge(hypotheses: Sequence[Hypothesis]) -> Text:
@@ -85,8 +92,15 @@ class LearnedRecogniser:
     def __init__(self, model: net.LineReader, device: torch.device, search: BeamSearch | None = None) -> None:
         self.model, self.device, self.search = for_inference(model, device), device, search or BeamSearch()
         self.calibration = model.calibration
-        self.widths, self.batcher = _WIDTHS["cpu" if device.type == "cpu" else "gpu"], Batcher(_BATCH_PIXELS)
+        self.widths: Sequence[int] = _WIDTHS
+        self.batcher = Batcher(_BATCH_WIDTH)
+        if device.type != "cpu":
+            self.use_fixed_widths()
         self.symbols = ["", *model.alphabet.symbols[1:]]
+
+    def use_fixed_widths(self) -> None:
+        """Fewer shapes and larger batches, as suits a GPU."""
+        self.widths, self.batcher = _FIXED_WIDTHS, Batcher(_FIXED_BATCH_WIDTH)
 
     def __call__(self, crops: Sequence[Tensor], show: Show | None = None) -> list[Text]:
         return [self._finished(reading) for reading in self.raw(crops)]
@@ -96,7 +110,7 @@ class LearnedRecogniser:
             return Text("", 0.0, foreign=True)
         if not is_text(reading := tidied(reading)):
             return Text("", 0.0)
-        return replace(reading, confidence=calibrated(reading.confidence, *self.calibration))
+        return replace(reading, confidence=calibrated(reading.confidence, len(reading.letters), *self.calibration))
 
     @torch.inference_mode()
     def raw(self, crops: Sequence[Tensor]) -> list[Text]:

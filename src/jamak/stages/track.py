@@ -27,8 +27,11 @@ class TrackSettings:
     reach: float = 1.3  # line sizes by which a line may stray from its course between two samples
     window: float = 6  # line sizes of it that are searched for
     found: float = 0.7  # the correlation at which a line counts as found in a new place
+    unmoved: float = 0.97  # the likeness from which a line that has changed is not searched for
+    drifted: float = 0.94  # the same for one that has not
     least_move: float = 0.4  # pixels of its patch
     stale: float = 0.85  # the likeness under which a moving line's template is taken anew
+    uneven: float = 0.2  # by which one character may be less like itself than the rest, after such a move
     jump: float = 1.3  # pixels of its patch, from which one move between two rests ends a piece
     telling: float = 0.12  # line sizes of movement that tell whether its surroundings move too
     witnesses: int = 4  # checks of that which settle it
@@ -72,7 +75,13 @@ class Track:
             beyond = self.film.beside(sample, direction)
             likeness, strength = self.template.match(patch)
             state = self.template.judge(patch, None if beyond is None else self.patch(beyond), likeness, strength)
-        if state is not State.SAME and likeness < 0.97 and self._follow(sample, likeness):
+        # A slow drift blurs the match long before it flips a pixel, and is what tells a sign from an overlay.
+        suspect = likeness < (self.settings.drifted if state is State.SAME else self.settings.unmoved)
+        if (
+            suspect
+            and (state is not State.SAME or self.rested % 3 == 2 or self.moves)
+            and self._follow(sample, likeness)
+        ):
             self.at = sample
             return State.SAME, sample
         if state is State.SAME:
@@ -127,7 +136,7 @@ class Track:
             and beyond is not None
             and self.template.match(self.patch(beyond, dx, dy))[0] > there - 0.05
         )
-        if once and (math.hypot(x, y) * self.scale > s.jump or self.template.worst(patch) < s.stale):
+        if once and (math.hypot(x, y) * self.scale > s.jump or self.template.worst(patch) < there - s.uneven):
             return False
         self.underway |= self.at == self._taken < sample
         self._witness(sample, self.line.mapped(1, dx, dy))

@@ -1,16 +1,22 @@
+import json
+import multiprocessing
 import random
+from functools import partial
 
 import pytest
 import torch
 from PIL import Image
+from safetensors.torch import save_file
 from support.clips import Burn, paint
 from support.training import final_metrics, train
 
 import jamak
 from jamak import weights
+from jamak.models.reader import LineReader
 from jamak.stages.recognise import calibrated
+from jamak.training.default import base
 from jamak.training.default.calibration import platt, trust
-from jamak.training.default.optimiser import orthogonalise, rate_share
+from jamak.training.default.optimiser import ConvMuon, orthogonalise, rate_share
 
 
 @pytest.mark.parametrize("shape", [(8, 40), (40, 8)])
@@ -20,6 +26,24 @@ def test_orthogonalise_keeps_directions_and_evens_out_sizes(shape):
     torch.testing.assert_close(left.T @ orthogonalise(matrix) @ right.T, torch.eye(8), atol=0.35, rtol=0)
 
 
+def test_under_a_scaler_an_overflow_changes_nothing_and_a_sound_step_is_the_unscaled_one():
+    def stepped(scale, loss_of):
+        hidden, bias = torch.nn.Parameter(torch.eye(3)), torch.nn.Parameter(torch.ones(3))
+        optimiser, scaler = ConvMuon([hidden], [bias], 0.1, 0), torch.amp.GradScaler("cpu", init_scale=scale)
+        scaler.scale(loss_of(hidden.square().sum() + bias.sum())).backward()
+        scaler.step(optimiser)
+        return hidden.detach(), bias.detach(), optimiser.state[hidden].get("momentum")
+
+    torch.testing.assert_close(stepped(1024, lambda loss: loss * torch.inf), (torch.eye(3), torch.ones(3), None))
+    torch.testing.assert_close(stepped(1024, lambda loss: loss), stepped(1, lambda loss: loss))
+
+
+def test_gradients_are_clipped_under_bfloat16(tmp_path):
+    settings = ["experiment=reader", "debug=smoke", "test=false", "logger=csv", "trainer.precision=bf16-mixed"]
+    folder = train(tmp_path, *settings, "trainer.gradient_clip_val=0.5")
+    assert all(p.isfinite().all() for p in weights.load(folder / "reader.safetensors").parameters())
+
+
 def test_the_rate_rises_holds_and_falls():
     assert [rate_share(step, 100, 10, 0.5) for step in (0, 9, 50, 75, 100)] == [0.1, 1, 1, 0.5, 0]
 
@@ -27,8 +51,9 @@ def test_the_rate_rises_holds_and_falls():
 def test_calibration_recovers_a_known_overconfidence():
     rng = random.Random(0)
     raw = [rng.betavariate(2, 0.6) for _ in range(4000)]
-    right = [rng.random() < calibrated(chance, 0.6, -0.5) for chance in raw]
-    assert platt(raw, right) == pytest.approx((0.6, -0.5), abs=0.1)
+    lengths = [rng.randint(1, 40) for _ in raw]
+    right = [rng.random() < calibrated(*line, 0.6, -0.5, 0.4) for line in zip(raw, lengths, strict=True)]
+    assert platt(raw, lengths, right) == pytest.approx((0.6, -0.5, 0.4), abs=0.1)
 
 
 def test_trust_counts_the_sure_and_the_lowest():
@@ -46,6 +71,30 @@ def test_a_resumed_run_ends_where_an_unbroken_one_does(tmp_path, experiment):
     run("broken", 4, f"resume={broken}")
     a, b = (weights.load(folder / f"{experiment}.safetensors").state_dict() for folder in (whole, broken))
     torch.testing.assert_close(a, b)
+
+
+def test_a_spawned_worker_goes_on_with_a_resumed_run(tmp_path, monkeypatch):
+    def run(name, steps, *more):
+        settings = ["experiment=detector", "debug=smoke", "test=false", "model.cooldown=0", "logger=csv"]
+        return train(tmp_path, *settings, f"trainer.max_steps={steps}", f"name={name}", *more)
+
+    whole, broken = run("whole", 4), run("broken", 2)
+    spawning = partial(base.DataLoader, multiprocessing_context=multiprocessing.get_context("spawn"))
+    plain = base.DataLoader
+    monkeypatch.setattr(base, "DataLoader", lambda *a, **k: (spawning if k.get("num_workers") else plain)(*a, **k))
+    run("broken", 4, f"resume={broken}", "data.workers=1")
+    torch.testing.assert_close(*(weights.load(f / "detector.safetensors").state_dict() for f in (whole, broken)))
+
+
+def test_finetuning_starts_from_a_reader_of_format_1(tmp_path):
+    old = LineReader(" 0123456789中", (8, 8, 8, 8, 16))
+    config = {key: old.config[key] for key in ("others", "channels", "hierarchy", "strokes", "calibration")}
+    metadata = {"format": "1", "architecture": "line-reader", "config": json.dumps(config)}
+    save_file(old.state_dict(), file := tmp_path / "old.safetensors", metadata)
+    folder = train(tmp_path, "experiment=finetune", "debug=smoke", f"model.init={file}", "logger=csv")
+    tuned = weights.load(folder / "reader.safetensors")
+    assert tuned.alphabet.symbols == old.alphabet.symbols
+    assert not torch.equal(tuned.head.weight.half(), old.head.weight.half())
 
 
 def test_finetuning_on_labelled_lines_gives_a_reader_that_jamak_loads(tmp_path):

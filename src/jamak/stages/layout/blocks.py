@@ -18,7 +18,7 @@ class BlockSettings:
     flush: float = 0.4
     word_gap: float = 1.5  # between two parts of a row
     title_gap: float = 6  # between a name and its title
-    sizes: float = 2.7  # the greatest ratio of sizes
+    sizes: float = 3.2  # the greatest ratio of sizes
 
 
 SETTINGS = BlockSettings()

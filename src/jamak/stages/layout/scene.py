@@ -16,6 +16,7 @@ class Weights:
     enough: float = 3
     wanders: float = 1.5  # it keeps moving, and not as credits roll
     carried: float = 1  # its surroundings move with it
+    adrift: float = 1  # it is dull, and moves over a picture that stays
     roams: float = 1.5  # it goes far
     one_shot: float = 1.5  # it comes and goes with a shot, and outlives none
     dull: float = 1  # it has no colour at full strength
@@ -69,7 +70,7 @@ def mark(lines: Sequence[Facts], setting: Setting) -> None:
             points[o] for o in line.beside if o in points and line.together(o) >= 0.7 * o.seconds and _near(line, o)
         ]
         signs = sum(other >= WEIGHTS.enough for other in company)
-        with_signs = (2 * signs >= len(company)) * min(signs, 3) ** 0.5
+        with_signs = (3 * signs >= len(company)) * min(signs, 3) ** 0.5
         titled = any(
             points.get(other, 0) < 0 and other.look.peak >= LIMITS.bright for other in line.group if other is not line
         )
@@ -103,6 +104,7 @@ def _points(line: Facts, setting: Setting) -> float:
     signs = (
         (w.wanders, wanders),
         (w.carried, wanders and stay.carried > 0),
+        (w.adrift, wanders and stay.carried < -1 and dull),
         (w.roams, wanders and stay.travel > limits.roams and stay.moving > line.seconds / 2 and not light_ink),
         (w.one_shot, whole_shot and (bool(setting.cuts) or any(o.comes_alone and o.goes_alone for o in line.beside))),
         (w.dull, dull),
@@ -123,7 +125,7 @@ def _points(line: Facts, setting: Setting) -> float:
         (w.bright, bright),
         (w.light_ink, light_ink),
         (w.takes_turns, turns >= 1 + wanders + dull and level),
-        (w.subtitle_place, low and line.centred and not (whole_shot and dull)),
+        (w.subtitle_place, low and line.centred and not (dull and (whole_shot or wanders))),
         (w.strap, low and look.rims == 2 and not stay.moving),
         (w.sentence, words.is_speech(line.text) and len(line.letters) >= 4),
         (w.phrase, words.is_phrase(line.text)),

@@ -10,29 +10,30 @@ from jamak.models.language import CharacterNgrams
 from jamak.models.reader import LineReader
 from jamak.stages.base import letters_of
 from jamak.stages.beam import BeamSearch
-from jamak.stages.recognise import LearnedRecogniser, is_text, logit
+from jamak.stages.recognise import LearnedRecogniser, is_foreign, is_text, lengthiness, logit
 
 
 def outcomes(
     reader: LineReader, language: CharacterNgrams | None, batches: Iterable[dict[str, Any]]
-) -> tuple[list[float], list[bool]]:
-    """For each line that the pipeline would keep: its raw confidence, and whether its letters are right."""
+) -> tuple[list[float], list[int], list[bool]]:
+    """For each line that the pipeline would keep: its raw confidence, its letters, and whether they are right."""
     recogniser = LearnedRecogniser(reader, reader.head.weight.device, BeamSearch(language))
-    confidences, right = [], []
+    confidences, lengths, right = [], [], []
     for batch in batches:
         crops = [crop[..., :width] for crop, width in zip(batch["crops"], batch["widths"].tolist(), strict=True)]
         for truth, reading in zip(batch["texts"], recogniser.raw(crops), strict=True):
-            if is_text(reading):
+            if is_text(reading) and not is_foreign(reading.text):
                 confidences.append(reading.confidence)
+                lengths.append(len(reading.letters))
                 right.append(reading.letters == letters_of(truth))
-    return confidences, right
+    return confidences, lengths, right
 
 
 @torch.inference_mode(False)
-def platt(confidences: Sequence[float], right: Sequence[bool]) -> tuple[float, float]:
-    """The slope and offset on the logit that fit best. With little evidence, they stay near 1 and 0."""
-    x = torch.tensor([[logit(confidence), 1.0] for confidence in confidences]).view(-1, 2)
-    y, unchanged = torch.tensor(right, dtype=torch.float32), torch.tensor([1.0, 0.0])
+def platt(confidences: Sequence[float], lengths: Sequence[int], right: Sequence[bool]) -> tuple[float, ...]:
+    """The terms of `calibrated` that fit best. With little evidence, they change little."""
+    x = torch.tensor([[logit(c), 1.0, lengthiness(n)] for c, n in zip(confidences, lengths, strict=True)]).view(-1, 3)
+    y, unchanged = torch.tensor(right, dtype=torch.float32), torch.tensor([1.0, 0.0, 0.0])
     fitted = unchanged.clone().requires_grad_()
     optimiser = torch.optim.LBFGS([fitted], max_iter=50, line_search_fn="strong_wolfe")
 
@@ -44,8 +45,7 @@ def platt(confidences: Sequence[float], right: Sequence[bool]) -> tuple[float, f
         return value
 
     optimiser.step(loss)
-    slope, offset = fitted.tolist()
-    return round(slope, 4), round(offset, 4)
+    return tuple(round(term, 4) for term in fitted.tolist())
 
 
 def trust(confidences: Sequence[float], right: Sequence[bool]) -> dict[str, float]:

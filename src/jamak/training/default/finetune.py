@@ -97,6 +97,9 @@ class FinetuneData(LineData):
         render = LineRenderer(faces, self.corpus, self.backgrounds, HEIGHT, MARGIN, nonsense=self.nonsense)
         return [render(rng, width) for _ in range(count)]
 
+    def groups(self) -> dict[str, tuple[Typesetter, str]]:
+        return {}
+
     def held_out(self, split: str) -> list[Any]:
         if self.own_font:
             self.unseen = self.own_font

@@ -29,6 +29,7 @@ from jamak.training.report import log_pictures
 
 # Crop widths in pixels, and each one's share of the batches. Narrow batches hold more lines.
 _WIDTHS = {96: 0.12, 192: 0.48, 384: 0.4}
+_HELD_OUT_WIDTHS = _WIDTHS | {768: 0.25}  # so that the confidence of long lines is calibrated too
 _WORST = 24
 
 
@@ -56,17 +57,40 @@ class LineData(RenderedData):
                 self.box_errors += [error for error in errors if error and min(error[:4]) > -0.22]
 
     def _batch(
-        self, rng: random.Random, typesetter: Typesetter, corpus: Corpus, errors: Sequence[BoxError]
+        self,
+        rng: random.Random,
+        typesetter: Typesetter,
+        corpus: Corpus,
+        errors: Sequence[BoxError],
+        widths: dict[int, float] = _WIDTHS,
+        script: str | None = None,
     ) -> dict[str, Any]:
-        (width,) = rng.choices(list(_WIDTHS), list(_WIDTHS.values()))
-        render = LineRenderer(typesetter, corpus, self.backgrounds, HEIGHT, MARGIN, errors, self.nonsense)
+        (width,) = rng.choices(list(widths), list(widths.values()))
+        render = LineRenderer(
+            typesetter, corpus, self.backgrounds, HEIGHT, MARGIN, errors, self.nonsense, script=script
+        )
         return line_batch([render(rng, width) for _ in range(max(2, self.batch_size * 192 // width))], width)
 
     def training_batch(self, rng: random.Random) -> dict[str, Any]:
         return self._batch(rng, self.seen, self.corpus, self.box_errors)
 
     def held_out_batch(self, rng: random.Random) -> dict[str, Any]:
-        return self._batch(rng, self.unseen, self.unseen_corpus, ())
+        return self._batch(rng, self.unseen, self.unseen_corpus, (), _HELD_OUT_WIDTHS)
+
+    def groups(self) -> dict[str, tuple[Typesetter, str]]:
+        """What the test reports apart: each one's faces and script."""
+        kinds = {kind: [f for f in self.unseen.faces if f.kind == kind] for kind in ("display", "handwriting")}
+        by_face = {kind: (Typesetter(faces), "korean") for kind, faces in kinds.items() if faces}
+        return by_face | {script: (self.unseen, script) for script in ("english", "mixed")}
+
+    def held_out(self, split: str) -> list[Any]:
+        batches = super().held_out(split)
+        for group, (faces, script) in self.groups().items() if split == "test" else ():
+            rngs = (random.Random(f"{group}/{i}") for i in range(self.counts[split] // 6))
+            batches += [
+                self._batch(rng, faces, self.unseen_corpus, (), script=script) | {"group": group} for rng in rngs
+            ]
+        return batches
 
 
 class ReaderModule(ConvModule):
@@ -93,6 +117,7 @@ class ReaderModule(ConvModule):
         self.frozen = frozen
         self.language = str(paths.CHECKPOINTS / "language.safetensors") if language == "shipped" else language
         self.readings: list[tuple[int, str, str, Tensor]] = []
+        self.apart: dict[str, list[tuple[int, str, str, Tensor]]] = {}  # the test's readings of each group
         self._features = self.faster(self.net.features)
 
     def _loss(self, steps: Steps, texts: Sequence[str]) -> Tensor:
@@ -129,7 +154,12 @@ class ReaderModule(ConvModule):
         self.log_dict({f"val/{name}": value for name, value in self.figures().items()}, sync_dist=True)
 
     def test_step(self, batch: dict[str, Any], index: int) -> None:
-        self.log("test/loss", self.read(batch), batch_size=1, sync_dist=True)
+        before, loss = len(self.readings), self.read(batch)
+        if group := batch.get("group"):
+            self.apart.setdefault(group, []).extend(self.readings[before:])
+            del self.readings[before:]
+        else:
+            self.log("test/loss", loss, batch_size=1, sync_dist=True)
 
     def on_test_epoch_end(self) -> None:
         worst = sorted(self.readings, key=lambda reading: -reading[0])[:_WORST]
@@ -138,13 +168,19 @@ class ReaderModule(ConvModule):
         self.net.config["calibration"] = self.net.calibration = platt(*self._outcomes("validation"))
         if self.trainer.is_global_zero:
             self.export(Path(self.trainer.default_root_dir))  # again, now with the calibration
-        raw, right = self._outcomes("test")
-        figures = self.figures() | trust([calibrated(chance, *self.net.calibration) for chance in raw], right)
+        raw, lengths, right = self._outcomes("test")
+        confidences = [calibrated(*line, *self.net.calibration) for line in zip(raw, lengths, strict=True)]
+        figures = self.figures() | trust(confidences, right)
+        for group, readings in self.apart.items():
+            self.readings = readings
+            figures |= {f"{name}_{group}": value for name, value in self.figures().items()}
+        self.apart.clear()
         self.log_dict({f"test/{name}": value for name, value in figures.items()}, sync_dist=True)
 
-    def _outcomes(self, split: str) -> tuple[list[float], list[bool]]:
+    def _outcomes(self, split: str) -> tuple[list[float], list[int], list[bool]]:
         language = load_as(CharacterNgrams, self.language) if self.language else None
-        return outcomes(self.net, language, self.trainer.datamodule.held_out(split))  # type: ignore[attr-defined]
+        batches = self.trainer.datamodule.held_out(split)  # type: ignore[attr-defined]
+        return outcomes(self.net, language, (batch for batch in batches if "group" not in batch))
 
     def export(self, folder: Path) -> None:
         weights.save(self.net, folder / "reader.safetensors", half=True)
