@@ -15,29 +15,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rapidfuzz import fuzz
+
 from jamak import paths
 from jamak.results import Reading
 
-PARTS = ("default", "fast", "1080i", "memory", "peer", "stages")
+PARTS = ("default", "fast", "1080i", "folder", "batches", "memory", "peer", "stages")
 PEER_RATE = 5  # frames a second
 BROADCAST_SECONDS = 60  # of the video are encoded as 1080i, and then looped
 BROADCAST = (
     *("-an", "-vf", "scale=1920:1080,fps=60000/1001,interlace", "-pix_fmt", "yuv420p", "-flags", "+ilme+ildct"),
     *("-c:v", "mpeg2video", "-b:v", "17M", "-maxrate", "19M", "-bufsize", "8M", "-g", "15", "-bf", "2"),
 )
-
-# Runs in a process of its own, since a child's peak memory starts from its parent's.
-TIME_STAGES = """
-import json, sys, time
-began = time.perf_counter()
-from jamak.options import ReadOptions
-from jamak.pipeline import Pipeline
-imported = time.perf_counter()
-pipeline = Pipeline(ReadOptions(device=sys.argv[2]))
-loaded = time.perf_counter()
-pipeline.read(sys.argv[1])
-print(json.dumps({"(imports)": imported - began, "(loading models)": loaded - imported, **pipeline.timings}))
-"""
+KEY_SECONDS = 0.55  # between its key frames, and a frame
+PROBE = Path(__file__).with_name("probe.py")
 
 
 @dataclass(frozen=True)
@@ -106,7 +97,7 @@ class Bench:
         return self.made(source, source.suffix, ("-stream_loop", "-1"), ("-t", f"{seconds:g}", "-c", "copy"))
 
     def floor(self, video: Path) -> Run:
-        return run(self.ffmpeg, "-i", video, "-f", "null", "-")
+        return run(self.ffmpeg, "-i", video, "-an", "-f", "null", "-")
 
     def read(self, video: Path, *flags: str) -> Run:
         device = self.arguments.device
@@ -114,7 +105,7 @@ class Bench:
 
     def row(self, name: str, result: Run, floor: Run, seconds: float | None = None) -> None:
         speed = (seconds or self.seconds) / result.wall
-        ratio = self.seconds / floor.wall / speed
+        ratio = result.cpu / (seconds or self.seconds) / (floor.cpu / self.seconds)
         cells = f"{result.wall:7.1f} | {result.cpu:6.1f} | {ratio:7.2f} | {speed:11.1f} | {result.peak:7.0f}"
         print(f"| {name:34} | {cells} |", flush=True)
 
@@ -141,11 +132,50 @@ class Bench:
             broadcast = self.looped(self.made(self.video, ".ts", (), (*length, *BROADCAST)), self.seconds)
             floor = self.floor(broadcast)
             self.row("1080i MPEG-2: ffmpeg -f null", floor, floor)
-            self.row("1080i MPEG-2: jamak read", self.read(broadcast), floor)
+            self.row("1080i MPEG-2: jamak read", full := self.read(broadcast), floor)
+            self.row("1080i MPEG-2: jamak read --skim", skim := self.read(broadcast, "--skim"), floor)
         if "peer" in parts and not peer:
             print("\nThe peer was not timed: `tesseract` with its `kor` language is not installed.")
         if len(ways) == 2:
-            print("\n" + agreement(*(Reading.from_dict(json.loads(reads[name][0].output)) for name in ways)))
+            print("\n" + agreement(*(reading_of(reads[name][0]) for name in ways), "--fast", 0.2))
+        if "1080i" in parts:
+            print("\n" + agreement(reading_of(full), reading_of(skim), "--skim", KEY_SECONDS))
+
+    def videos(self) -> list[Path]:
+        from jamak.video import VIDEO_SUFFIXES
+
+        folder = self.arguments.folder
+        found = sorted(p for p in folder.iterdir() if p.suffix.lower() in {*VIDEO_SUFFIXES, ".gif"}) if folder else []
+        return found or [self.video]
+
+    def folder(self) -> None:
+        """All the videos in one process, and then each by itself, start-up aside."""
+        videos, device = self.videos(), self.arguments.device
+        floors, wholes = [], []
+        for _ in range(self.arguments.repeats):
+            floors.append([self.floor(video).cpu for video in videos])
+            wholes.append(run(sys.executable, "-m", "jamak", "read", *videos, "--format", "json", "--device", device))
+        each = [statistics.median(times) for times in zip(*floors, strict=True)]
+        own = json.loads(run(sys.executable, PROBE, "seconds", device, *videos).output)
+        print(f"\n| {'Video':36} | Floor, CPU s | jamak, CPU s | x floor |")
+        print(f"|{'-' * 38}|{'-' * 13}:|{'-' * 13}:|--------:|")
+        rows = [
+            *zip((video.name for video in videos), each, own, strict=True),
+            ("all, in one jamak read", sum(each), median(wholes).cpu),
+        ]
+        for name, floor, cpu in rows:
+            print(f"| {name:36} | {floor:12.2f} | {cpu:12.2f} | {cpu / floor:7.2f} |")
+        print(f"\nPeak memory: {median(wholes).peak:.0f} MB.")
+
+    def batches(self) -> None:
+        calls = json.loads(run(sys.executable, PROBE, "batches", self.arguments.device, *self.videos()).output)
+        print(
+            "\nThe nets' calls, at the settings for a GPU:\n\n| Net | Shape | Calls | Mean batch |\n|---|---|--:|--:|"
+        )
+        for net, shapes in calls.items():
+            shapes[f"all {len(shapes)}"] = [size for sizes in shapes.values() for size in sizes]
+            for shape, sizes in shapes.items():
+                print(f"| {net} | {shape} | {len(sizes)} | {statistics.mean(sizes):.1f} |")
 
     @property
     def peer_seconds(self) -> float:
@@ -173,25 +203,34 @@ class Bench:
         )
 
     def stages(self) -> None:
-        result = run(sys.executable, "-c", TIME_STAGES, self.looped(self.video, self.seconds), self.arguments.device)
+        result = run(sys.executable, PROBE, "stages", self.arguments.device, self.looped(self.video, self.seconds))
         print(f"\nWhere the time goes, in a run of {result.wall:.1f} s. Stages that run side by side overlap.\n")
         print(f"| {'Stage':24} | Seconds | Of the run |\n|{'-' * 26}|--------:|-----------:|")
         for stage, seconds in sorted(json.loads(result.output).items(), key=lambda item: -item[1]):
             print(f"| {stage:24} | {seconds:7.2f} | {seconds / result.wall:10.0%} |")
 
 
-def agreement(default: Reading, fast: Reading) -> str:
-    """How far `--fast` strays from the default, which stands in for the truth."""
-    from jamak.evaluation.scoring import figures, match_cues
-    from jamak.formats.cues import Cue
+def reading_of(result: Run) -> Reading:
+    return Reading.from_dict(json.loads(result.output))
 
-    cues = [Cue(round(c.start * 1000), round(c.end * 1000), (c.text,)) for c in default.captions]
-    if not cues:
+
+def agreement(default: Reading, quick: Reading, flag: str, slack: float) -> str:
+    """How far a quicker reading strays from the default, which stands in for the truth."""
+    wanted = [caption for caption in default.captions if caption.end - caption.start >= 1]
+    if not wanted:
         return "No captions were read, so these times say little."
-    scores = figures(match_cues(Path(default.source), cues, fast.captions, tolerance=0.2))
+    found = on_time = 0
+    for one in wanted:
+        same = [
+            c for c in quick.captions if c.start < one.end and one.start < c.end and fuzz.ratio(c.text, one.text) >= 90
+        ]
+        found += any(c.kind == one.kind for c in same)
+        on_time += any(max(abs(c.start - one.start), abs(c.end - one.end)) <= slack for c in same)
+    cuts, others = ([shot.start for shot in reading.shots[1:]] for reading in (default, quick))
+    hits = sum(any(abs(cut - other) <= slack for other in others) for cut in cuts)
     return (
-        f"Against the default's {len(cues)} captions, --fast gives {len(fast.captions)}: {scores['letters']}% of the"
-        f" letters, and {scores['on_time']}% of the captions within 0.2 s."
+        f"Of the default's {len(wanted)} captions of a second or more, {flag} finds {found} with their kinds, and"
+        f" {on_time} within {slack:g} s. Of its {len(cuts)} cuts it finds {hits}, among {len(others)}."
     )
 
 
@@ -205,6 +244,7 @@ def machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--video", type=Path, help="the newscast to loop (default: the sample of `make demo`)")
+    parser.add_argument("--folder", type=Path, help="real videos, for the parts `folder` and `batches`")
     parser.add_argument("--device", default="auto", help="as for `jamak read`")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
     parser.add_argument("--minutes", type=float, default=5, help="the looped video's length (default: 5)")
@@ -220,13 +260,12 @@ def main() -> None:
     bench = Bench(arguments)
     ffmpeg = run(bench.ffmpeg, "-version").output.split()[2]
     print(f"{bench.video.name} looped to {arguments.minutes:g} min; device {arguments.device}; {machine()};", end=" ")
-    print(f"ffmpeg {ffmpeg}", flush=True)
+    print(f"ffmpeg {ffmpeg}; precision {os.environ.get('JAMAK_PRECISION', 'auto')}", flush=True)
     if {"default", "fast", "1080i", "peer"} & set(arguments.only):
         bench.speeds(arguments.only)
-    if "memory" in arguments.only:
-        bench.memory()
-    if "stages" in arguments.only:
-        bench.stages()
+    for part in ("folder", "batches", "memory", "stages"):
+        if part in arguments.only:
+            getattr(bench, part)()
 
 
 if __name__ == "__main__":

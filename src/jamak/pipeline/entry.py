@@ -27,8 +27,6 @@ from jamak.stages.join import join
 from jamak.stages.layout import Setting, lay_out
 from jamak.video import check_decoder, is_still, load_still, open_video
 
-_BATCH_PIXELS = {"cpu": 2**19, "gpu": 2**24}  # for the detector
-
 Progress = Callable[[float, float | None], None]  # seconds done, and seconds in all if known
 
 
@@ -47,7 +45,7 @@ class Pipeline:
         self.gpu = self.device.index if self.device.type == "cuda" else None
         check_decoder(self.options.decoder, self.gpu)
         self.pace = pace_for(self.options, gpu=self.device.type != "cpu")
-        self.batcher = Batcher(_BATCH_PIXELS["cpu" if self.device.type == "cpu" else "gpu"])
+        self.batcher = Batcher(self.pace.pixels)
         self.timings: dict[str, float] = {}  # seconds by stage, over all inputs
         with _threads(1):
             self.stages = named.build(self.options, self.device)

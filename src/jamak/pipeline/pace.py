@@ -14,6 +14,7 @@ class Pace:
     patience: int = 8  # samples that may wait for it to fill
     pieces: int = 48  # that are read in one go
     frames: int = 96  # whose histograms share a batch
+    pixels: int = 2**19  # in one batch of the detector
     fixed_shapes: bool = False  # pad the nets' inputs to a few shapes, so that batches fill
 
     @property
@@ -28,4 +29,4 @@ _SKIM = Pace(step=0.19, watch=WatchSettings(rest=0.3, safety_net=8.0), frames=32
 
 def pace_for(options: ReadOptions, *, gpu: bool) -> Pace:
     pace = _SKIM if options.skim else _FAST if options.fast else Pace()
-    return replace(pace, looks=16, patience=96, pieces=128, fixed_shapes=True) if gpu else pace
+    return replace(pace, looks=16, patience=96, pieces=128, pixels=2**24, fixed_shapes=True) if gpu else pace
