@@ -1,8 +1,9 @@
-# Each target installs what it needs into .venv. Only Python 3.11 and make are assumed.
-PYTHON ?= python3
+# Each target installs what it needs into .venv. Only Python 3.11 or later and make are assumed.
+PYTHONS := $(or $(PYTHON),python3 python3.11 python3.12 python3.13 python3.14 python)
+FITS := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 BIN := .venv/bin
 
-.PHONY: demo test test-browser lint notebooks bench install
+.PHONY: demo test test-browser lint notebooks bench install papers weights
 
 demo: .venv/.has-demo
 	$(BIN)/python scripts/demo.py $(if $(VIDEO),-- "$$VIDEO")
@@ -28,9 +29,23 @@ bench: .venv/.has-dev
 
 install: .venv/.has-train
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+papers: .venv/.has-train
+	$(BIN)/python scripts/papers.py $(ARGS)
 
-.venv/.has-%: pyproject.toml constraints.txt | $(BIN)/python
+# Trains the three default models, and puts them in checkpoints/. Run again, it goes on where it stopped.
+weights: .venv/.has-train
+	$(BIN)/python scripts/weights.py $(ARGS)
+
+# A .venv whose Python is too old is made anew. Without a Python that fits, nothing is made.
+.venv/.fits:
+	@$(BIN)/python $(FITS) 2>/dev/null || { \
+	  for python in $(PYTHONS); do \
+	    if $$python $(FITS) 2>/dev/null; then exec $$python -m venv --clear .venv; fi; \
+	  done; \
+	  echo "jamak needs Python 3.11 or later, and tried: $(PYTHONS). Name one with: make PYTHON=/path/to/python" >&2; \
+	  exit 1; }
+	@touch $@
+
+.venv/.has-%: pyproject.toml constraints.txt | .venv/.fits
 	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[$*]'
 	touch $@
