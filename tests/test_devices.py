@@ -72,5 +72,5 @@ def test_precision_is_that_of_the_device_in_use(monkeypatch):
     monkeypatch.setenv("JAMAK_PRECISION", "float32")
     assert {fastest_dtype(torch.device(name)) for name in ("cuda:0", "cpu")} == {torch.float32}
     monkeypatch.setenv("JAMAK_PRECISION", "half")
-    with pytest.raises(UsageError, match="auto or float32, not 'half'"):
+    with pytest.raises(UsageError, match="auto, float32, int8, not 'half'"):
         fastest_dtype(torch.device("cpu"))

@@ -11,7 +11,7 @@ from torch import Tensor
 
 from jamak.errors import JamakWarning, UsageError
 
-PRECISIONS = ("auto", "float32")  # the values of $JAMAK_PRECISION
+PRECISIONS = ("auto", "float32", "int8")  # the values of $JAMAK_PRECISION
 
 _OTHER_BUILD = "install a PyTorch build {} (see docs/install.md)"
 _LEAST_DRIVER = {"13": 580, "12": 525}  # by CUDA's major version
@@ -107,12 +107,21 @@ def _try_out(device: torch.device) -> None:
     torch.nn.functional.conv2d(ones, ones).item()
 
 
-def fastest_dtype(device: torch.device) -> torch.dtype:
-    """bfloat16 where `device` computes in it, unless $JAMAK_PRECISION is float32. Emulated, it is the slower."""
+def _precision() -> str:
     precision = os.environ.get("JAMAK_PRECISION", "").strip().lower() or "auto"
     if precision not in PRECISIONS:
-        raise UsageError(f"JAMAK_PRECISION must be {' or '.join(PRECISIONS)}, not {precision!r}")
-    if precision == "float32":
+        raise UsageError(f"JAMAK_PRECISION must be one of {', '.join(PRECISIONS)}, not {precision!r}")
+    return precision
+
+
+def may_round(device: torch.device) -> bool:
+    """8-bit integers are for a CPU without bfloat16, unless $JAMAK_PRECISION is float32."""
+    return device.type == "cpu" and _precision() != "float32" and fastest_dtype(device) == torch.float32
+
+
+def fastest_dtype(device: torch.device) -> torch.dtype:
+    """bfloat16 where `device` computes in it, unless $JAMAK_PRECISION says otherwise. Emulated, it is the slower."""
+    if _precision() != "auto":
         native = False
     elif device.type == "cuda":  # torch's own is_bf16_supported asks the current device, whichever is in use
         native = torch.cuda.is_available() and torch.cuda.get_device_capability(device)[0] >= _BFLOAT16_CAPABILITY

@@ -21,6 +21,7 @@ from rapidfuzz import fuzz
 from jamak.devices import fastest_dtype, gpu_fault
 from jamak.errors import JamakError, JamakWarning, UsageError
 from jamak.evaluation.scoring import letters
+from jamak.models.layers import in_integers
 from jamak.options import ReadOptions
 from jamak.pipeline import Pipeline
 from jamak.results import Reading
@@ -92,7 +93,8 @@ def devices() -> list[Part]:
 
 
 def _precision(device: str) -> str:
-    return str(fastest_dtype(torch.device(device))).removeprefix("torch.")
+    chosen = torch.device(device)
+    return "int8" if in_integers(chosen) else str(fastest_dtype(chosen)).removeprefix("torch.")
 
 
 def decoders() -> list[Part]:

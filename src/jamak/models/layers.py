@@ -2,13 +2,14 @@
 
 import copy
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import torch
 from torch import Tensor, nn
 from torch.nn.utils.fusion import fuse_conv_bn_eval
 
-from jamak.devices import fastest_dtype
+from jamak.devices import fastest_dtype, may_round
+from jamak.models import integers
 
 Pair = int | tuple[int, int]
 Model = TypeVar("Model", bound=nn.Module)
@@ -85,4 +86,17 @@ def for_inference(model: Model, device: torch.device) -> Model:
     if device.type == "cpu" and _can_pack(dtype):
         for name, block in blocks.items():
             model.set_submodule(name, _Packed(block))
+    if getattr(model, "ceilings", None) and in_integers(device):
+        _round(model, blocks)
     return model
+
+
+def in_integers(device: torch.device) -> bool:
+    """Whether nets that know their ceilings run in 8-bit integers on `device`."""
+    return may_round(device) and integers.available()
+
+
+def _round(model: Any, blocks: dict[str, Conv]) -> None:
+    for place, name in enumerate(model.chain):
+        block, ends = blocks[name], {"first": not place, "last": name == model.chain[-1]}
+        model.set_submodule(name, integers.IntegerConv(block.conv, block.skip, model.ceilings[place:], **ends))

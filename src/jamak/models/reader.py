@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -38,13 +39,15 @@ class LineReader(nn.Module):
         hanja: str = "",
         hanja_width: int = 320,
         extra_layers: int = 0,
+        ceilings: Sequence[float] = (),
     ) -> None:
         """`strokes` adds the stroke filter's response as an input. `calibration` is `recognise.calibrated`'s.
 
-        The `hanja` get a head of their own, and `extra_layers` deepen the trunk. Format 1 has neither.
+        The `hanja` get a head of their own, and `extra_layers` deepen the trunk. With `ceilings`, measured along
+        `chain`, a CPU may run it in integers. Format 1 has none of the three.
         """
         super().__init__()
-        self.config = {
+        self.config: dict[str, Any] = {
             "others": others,
             "channels": list(channels),
             "hierarchy": hierarchy,
@@ -53,6 +56,7 @@ class LineReader(nn.Module):
             "hanja": hanja,
             "hanja_width": hanja_width,
             "extra_layers": extra_layers,
+            "ceilings": list(ceilings),
         }
         self.strokes, self.calibration = strokes, tuple(calibration)
         self.alphabet = Alphabet(others, hierarchy, hanja)
@@ -71,10 +75,16 @@ class LineReader(nn.Module):
             Conv(e, e, (1, 3), dilation=(1, 4), skip=True),
         )
         self.extra = nn.Sequential(*(Conv(d, d, skip=True) for _ in range(extra_layers)))
+        # The layers after these have a few values far above the rest, which integers would serve badly.
+        self.chain = [f"trunk.{i}" for i in range(_LAST_PLANE)] + [f"extra.{i}" for i in range(extra_layers)]
         self.head = nn.Linear(e, self.alphabet.outputs)
         if hanja:
             self.hanja = nn.Linear((_HANJA_WINDOW + 1) * e, hanja_width)
             self.head_hanja = nn.Sequential(nn.GELU(), nn.LayerNorm(hanja_width), nn.Linear(hanja_width, len(hanja)))
+
+    @property
+    def ceilings(self) -> list[float]:
+        return list(self.config["ceilings"])
 
     def forward(self, crops: Tensor, widths: Tensor) -> Steps:
         """What each of the W / STRIDE steps may hold, for what `stack_crops` gives."""

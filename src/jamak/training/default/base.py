@@ -15,6 +15,7 @@ from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 from jamak import weights
 from jamak.devices import fastest_dtype
 from jamak.errors import InputError, UsageError
+from jamak.models.integers import measure_ceilings
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.fonts import Face, builtin_faces, manifest_faces, user_faces
 from jamak.synth.lettering import Typesetter
@@ -121,6 +122,17 @@ class ConvModule(pl.LightningModule):
 
     def faster(self, function: Callable[..., Any]) -> Callable[..., Any]:
         return torch.compile(function, dynamic=False) if self.compiling else function
+
+    def on_fit_start(self) -> None:
+        self.net.config["ceilings"] = []  # they hold only for the weights that they were measured with
+
+    def fit_ceilings(self, *inputs: str) -> None:
+        """Measure the net's ceilings on the validation renders. `inputs` are the keys of its arguments in a batch."""
+        self.net.config["ceilings"] = measure_ceilings(
+            [self.net.get_submodule(name) for name in self.net.chain],
+            lambda batch: self.net(*(batch[key].to(self.device) for key in inputs)),
+            self.trainer.datamodule.held_out("validation"),  # type: ignore[attr-defined]
+        )
 
     def configure_optimizers(self) -> Any:
         if self.trainer.max_steps < 0:

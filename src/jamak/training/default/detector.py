@@ -136,6 +136,9 @@ class DetectorModule(ConvModule):
 
     def on_test_epoch_end(self) -> None:
         self._report("test")
+        self.fit_ceilings("pictures")
+        if self.trainer.is_global_zero:
+            self.export(Path(self.trainer.default_root_dir))  # again, now with the ceilings
 
     def export(self, folder: Path) -> None:
         weights.save(self.net, folder / "detector.safetensors", half=True)

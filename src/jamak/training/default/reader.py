@@ -165,9 +165,10 @@ class ReaderModule(ConvModule):
         worst = sorted(self.readings, key=lambda reading: -reading[0])[:_WORST]
         pictures = [np.asarray(crop.permute(1, 2, 0).cpu()) for *_, crop in worst]
         log_pictures(self, "worst_errors", pictures, [f"{truth} → {read}" for _, truth, read, _ in worst])
+        self.fit_ceilings("crops", "widths")
         self.net.config["calibration"] = self.net.calibration = platt(*self._outcomes("validation"))
         if self.trainer.is_global_zero:
-            self.export(Path(self.trainer.default_root_dir))  # again, now with the calibration
+            self.export(Path(self.trainer.default_root_dir))  # again, now with the ceilings and the calibration
         raw, lengths, right = self._outcomes("test")
         confidences = [calibrated(*line, *self.net.calibration) for line in zip(raw, lengths, strict=True)]
         figures = self.figures() | trust(confidences, right)
