@@ -11,7 +11,7 @@ SCRIPTS = {"korean": 0.63, "english": 0.15, "mixed": 0.185, "foreign": 0.035}  #
 
 _PAIRS = ("''", "''", "''", '""', '""', '""', "()", "()", "[]", "<>", "「」", "『』", "《》", "【】", "--", "**")
 _ENDINGS = ("?", "?", "!", "!", "...", "...", "…", "…", "~", "!!", "?!", "??", "!!!", "..", "~!", "...?", ".", ".", ",")
-_FACES = (*"♥♡♪♬★", "^^", ";;", "ㅋㅋ", "ㅋㅋㅋ", "ㅠㅠ", "ㅜㅜ", "ㅎㅎ", "ㄷㄷ", " ㅋㅋ", " ㅠㅠ", ":", " :")
+_FACES = (*"♥♡♪♬★", "♥♥", "^^", ";;", "ㅋㅋ", "ㅋㅋㅋ", "ㅠㅠ", "ㅜㅜ", "ㅎㅎ", "ㄷㄷ", " ㅋㅋ", " ㅠㅠ", ":", " :")
 _OPENINGS = ("- ", "- ", "- ", "-", "-", "…", "...", "※ ", "* ", "*", "▶ ", "■ ", "· ", "#", "● ", "1. ", "Q. ", "① ")
 _JOINS = (", ", ", ", "…", "…", "·", "·", "... ", " - ", ": ", " : ", " / ", "/", " + ", " & ", "→", " | ")
 _TITLES = ("議員", "長官", "敎授", "記者", "會長", "총재", "의원", "씨", "대표", "총리")
@@ -155,8 +155,12 @@ def _ends(rng: random.Random, text: str) -> tuple[str, str]:
         return pair[0] * (choice < 0.06), after + pair[1] * (choice > 0.02)
     if choice < 0.1:
         gap = " " * (rng.random() < 0.7)
-        return rng.choice("♪♪♬") + gap, (gap + rng.choice("♪♪♬")) * (rng.random() < 0.7)
+        return _notes(rng) + gap, (gap + _notes(rng)) * (rng.random() < 0.7)
     return before, after
+
+
+def _notes(rng: random.Random) -> str:
+    return "".join(rng.choices("♪♪♬", k=rng.choice([1, 1, 1, 2])))
 
 
 def _plain_number(rng: random.Random) -> str:
