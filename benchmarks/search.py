@@ -39,9 +39,9 @@ PATTERN: list[tuple[Kind, int]] = [
 
 def lines_from_text(paths: list[Path], rng: random.Random) -> Iterator[str]:
     """Runs of words from real sentences, as long as captions are. They repeat once the text is used up."""
-    sentences = [line.split() for path in paths for line in textfile.read_lines(path)]
+    sentences = [line for path in paths for line in textfile.read_lines(path)]
     rng.shuffle(sentences)
-    for words in cycle(sentences):
+    for words in map(str.split, cycle(sentences)):
         line, length = "", rng.randint(8, LONGEST_LINE)
         for word in words:
             if line and len(line) + len(word) >= length:

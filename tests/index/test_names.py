@@ -209,6 +209,7 @@ def test_only_so_much_of_a_name_is_looked_at(piece):
                 "A씨(45)",
                 "서울시 관계자",
                 "마을 주민",
+                "도매 시장 상인",
                 "서울시 교통과장",
                 "/",
             )

@@ -142,7 +142,8 @@ def straps(tmp_path_factory):
         line("감사합니다", 7.1),
         line("새 정부 오늘 출범", 20, "headline", 2),
         line("朴正熙 前 大統領", 30, "name", 3),
-        line("이영희 기자", 59.5, "name", 4),
+        line("이영희", 59.5, "name", 4),
+        line("기자", 59.6, "name", 6, row=1),
         line("날씨", 60, "headline", 5),
     )
     return put_lines(

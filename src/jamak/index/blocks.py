@@ -4,7 +4,7 @@ Callers hold the transaction.
 """
 
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 
 from jamak.index import straps
@@ -14,6 +14,7 @@ from jamak.order import in_rows
 from jamak.results import Caption, Kind
 
 LINE_BREAK = "\n"  # which no folded text holds
+_TITLE_DELAY = 0.5  # seconds
 _MOST_COMPARED = 12  # lines; a block of more is a slide or a roll of credits
 
 
@@ -66,11 +67,20 @@ def renew(db: sqlite3.Connection, file_id: int, lines: Mapping[int, Caption]) ->
     db.executemany("INSERT INTO block_tokens (rowid, line) VALUES (?, ?)", _tokens(new))
 
     db.execute("DELETE FROM appearances WHERE line_id BETWEEN ? AND ?", id_range(file_id))
-    for ids in grouped(lines, "name"):
-        strap = [lines[line_id] for line_id in ids]
-        times = min(line.start for line in strap), max(line.end for line in strap)
-        for named in straps.people_in([line.text for line in strap]):
+    db.executemany("INSERT OR IGNORE INTO appearances VALUES (?, ?, ?, ?, ?)", _appearances(lines))
+
+
+def _appearances(lines: Mapping[int, Caption]) -> Iterator[tuple[int, str, str, float, float]]:
+    found = [(ids, straps.people_in([lines[line_id].text for line_id in ids])) for ids in grouped(lines, "name")]
+    for place, (ids, people) in enumerate(found):
+        start, end = min(lines[line_id].start for line_id in ids), max(lines[line_id].end for line_id in ids)
+        # A title that was put in a block of its own names nobody, and comes with the name.
+        beside = [
+            lines[line_id].text
+            for others, theirs in found[max(0, place - 1) : place + 2]
+            for line_id in others
+            if not theirs and abs(lines[line_id].start - start) <= _TITLE_DELAY
+        ]
+        for named in people:
             line_id = next((line_id for line_id in ids if fold(named.name) in fold(lines[line_id].text)), ids[0])
-            db.execute(
-                "INSERT OR IGNORE INTO appearances VALUES (?, ?, ?, ?, ?)", [line_id, named.name, named.title, *times]
-            )
+            yield line_id, named.name, named.title or " ".join(beside), start, end

@@ -139,7 +139,7 @@ def _other_name(parts: list[list[str]]) -> Named | None:
         if not stop:  # 가수 아이유
             start, stop = max(at for at, word in enumerate(words) if _is_title(word)) + 1, len(words)
         name = " ".join(words[start:stop])
-        is_body = stop < len(words) and (re.search(f"(?:{_UNNAMED})$", words[stop]) or (stop == 1 and _is_body(name)))
+        is_body = stop < len(words) and (re.search(f"(?:{_UNNAMED})$", words[-1]) or (stop == 1 and _is_body(name)))
         if 1 <= stop - start <= 4 and len(name) > 1 and re.fullmatch(r"(?:[^\W\d_]|[ .·'-])+", name) and not is_body:
             return _without(parts, row, start, stop)
     return None
