@@ -2,13 +2,15 @@
 
     python benchmarks/search.py --captions 1000000 --db /tmp/million.db [--text FILE ...]
 
-The index is built through the indexer's own write path, one transaction a file, and is not optimised afterwards.
-It is kept, and used again if it is there. Each query opens the index anew, as `jamak search` and the page do.
+The first 1.5 million captions go through the indexer's own write path. Further files repeat their rows under new dates,
+which is several times quicker. Each file is one transaction, and the index is not optimised afterwards. It is kept, and
+used again if it is there. Each query opens the index anew, as `jamak search` and the page do.
 """
 
 import argparse
 import os
 import random
+import sqlite3
 import subprocess
 import sys
 import time
@@ -20,12 +22,15 @@ from pathlib import Path
 from typing import Any
 
 from jamak import Archive, Caption, JamakWarning, Reading, Shot, hangul, textfile
-from jamak.index import lines, store
-from jamak.index.database import opened
+from jamak.index import files, lines, store
+from jamak.index.database import opened, transaction
 from jamak.index.files import Content
+from jamak.index.schema import id_range
+from jamak.index.tokens import line_tokens
 from jamak.results import Kind, role_of
 
 CAPTIONS_A_FILE = 1000  # about an hour of news
+MOST_WRITTEN = 1500  # files; further ones repeat these
 LONGEST_LINE = 24  # characters
 FIRST_DAY, DAYS = date(2010, 1, 1), 3652
 CHANNELS = ("KBS", "MBC", "SBS", "YTN")
@@ -73,23 +78,67 @@ def captions_of(texts: Iterator[str], rng: random.Random) -> Iterator[Caption]:
         start += 3.6 * size
 
 
-def build(db: Path, count: int, texts: Iterator[str], rng: random.Random) -> None:
+def path_of(number: int, rng: random.Random) -> str:
+    """The dates bear no relation to the order of indexing, which is the hardest case for sorting by them."""
+    name = f"{rng.choice(CHANNELS)}_{FIRST_DAY + timedelta(rng.randrange(DAYS)):%Y%m%d}_2100_뉴스_{number:06}.ts"
+    return f"/archive/{number // 100:03}/{name}"
+
+
+def write_files(db: sqlite3.Connection, count: int, texts: Iterator[str], rng: random.Random) -> None:
+    shots = tuple(Shot(start, start + 6.0) for start in range(0, 3600, 6))
+    for number in range(count):
+        captions = tuple(islice(captions_of(texts, rng), CAPTIONS_A_FILE))
+        reading = Reading(path_of(number, rng), 1280, 720, 3600.0, shots, captions)
+        store.save(db, reading.source, store.Result(reading, Content(number, 0, "", ""), "none"))
+
+
+def repeat_files(db: sqlite3.Connection, written: int, count: int) -> None:
+    """Fill the index up to `count` files, with the rows that the writer would make of the `written` ones again."""
+    db.create_function("line_tokens", 3, line_tokens)
+    for table, select in (
+        ("tokens", "line_tokens(folded, role, kind) FROM captions"),
+        ("block_tokens", "line_tokens(replace(folded, char(10), ''), 'caption', NULL) FROM blocks"),
+    ):
+        db.execute(f"CREATE TEMP TABLE known_{table} (id INTEGER PRIMARY KEY, line TEXT)")
+        db.execute(f"INSERT INTO known_{table} SELECT id, {select}")
+    moved = "{0} + :shift, {1} FROM {2} WHERE {0} BETWEEN :first AND :last".format
+    of_caption = f"folded, {lines.COLUMNS}"
+    of_file = "read_at, size, mtime_ns, sample, digest, weights, settings, width, height, duration, shot_count, "
+    of_file += "caption_count, has_kinds"
+    statements = [
+        f"UPDATE files SET ({of_file}) = (SELECT {of_file} FROM files WHERE id = :old) WHERE id = :new",
+        "INSERT INTO shots SELECT :new, start, end FROM shots WHERE file_id = :old",
+        f"INSERT INTO captions (id, {of_caption}) SELECT {moved('id', of_caption, 'captions')}",
+        f"INSERT INTO tokens (rowid, line) SELECT {moved('id', 'line', 'known_tokens')}",
+        "INSERT INTO kinds SELECT :new, kind, first_turn FROM kinds WHERE file_id = :old",
+        f"INSERT INTO blocks SELECT {moved('id', 'members, folded', 'blocks')}",
+        f"INSERT INTO block_tokens (rowid, line) SELECT {moved('id', 'line', 'known_block_tokens')}",
+        f"INSERT INTO appearances SELECT {moved('line_id', 'name, title, start, end', 'appearances')}",
+    ]
+    rng = random.Random(2)
+    for number in range(written, count):
+        with transaction(db):
+            old, new = number % written + 1, files.register(db, path_of(number, rng))
+            first, last = id_range(old)
+            values = {"old": old, "new": new, "first": first, "last": last, "shift": id_range(new)[0] - first}
+            for statement in statements:
+                db.execute(statement, values)
+
+
+def build(db: Path, captions: int, texts: Iterator[str], rng: random.Random) -> None:
     partial = db.with_name(f"{db.name}.partial")
     partial.unlink(missing_ok=True)
-    shots = tuple(Shot(start, start + 6.0) for start in range(0, 3600, 6))
-    began = time.process_time()
+    count = max(1, captions // CAPTIONS_A_FILE)
+    written = min(count, MOST_WRITTEN)
     with opened(partial, create=True) as connection:
         connection.execute("PRAGMA synchronous = OFF")
-        for number, first in enumerate(range(0, count, CAPTIONS_A_FILE)):
-            captions = tuple(islice(captions_of(texts, rng), min(CAPTIONS_A_FILE, count - first)))
-            # The dates bear no relation to the order of indexing, which is the hardest case for sorting by them.
-            name = (
-                f"{rng.choice(CHANNELS)}_{FIRST_DAY + timedelta(rng.randrange(DAYS)):%Y%m%d}_2100_뉴스_{number:06}.ts"
-            )
-            reading = Reading(f"/archive/{number // 100:03}/{name}", 1280, 720, 3600.0, shots, captions)
-            store.save(connection, reading.source, store.Result(reading, Content(number, 0, "", ""), "none"))
+        began = time.process_time()
+        write_files(connection, written, texts, rng)
+        spent = (time.process_time() - began) / (written * CAPTIONS_A_FILE)
+        print(f"Making and writing a caption took {1e6 * spent:.0f} µs of CPU.")
+        if written < count:
+            repeat_files(connection, written, count)
     partial.replace(db)
-    print(f"Built in {time.process_time() - began:.0f} s of CPU.")
 
 
 def query_kinds(db: Path, rng: random.Random) -> dict[str, Callable[[], tuple[str, dict[str, Any]]]]:

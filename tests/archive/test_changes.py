@@ -177,6 +177,25 @@ def test_an_archive_copied_to_a_new_disk_is_not_read_again_and_keeps_its_correct
     assert len(archive.search("김철수")) == 2
 
 
+def test_copies_in_one_run_are_read_once(archive, videos, monkeypatch):
+    for name in "abc":
+        fake_video(videos / f"{name}.mp4", "같은 영상")
+    fake_video(videos / "d.mp4", "다른 영상")
+    assert (archive.index(videos).copied, sorted(names_read())) == (2, ["a.mp4", "d.mp4"])
+    assert [os.path.basename(hit.source) for hit in archive.search("같은")] == ["a.mp4", "b.mp4", "c.mp4"]
+    monkeypatch.setenv("FAKE_WEIGHTS", "w2")
+    assert (archive.index(videos, outdated=True).read, archive.status().outdated) == (2, ())
+
+
+def test_a_file_that_only_looked_like_a_copy_is_read_after_all(archive, videos):
+    for number, text in enumerate("ab"):
+        path = fake_video(videos / f"{text}.mp4", padding="x" * 100_000, hidden=text, more="x" * 900_000)
+        os.utime(path, (number, number))
+        fake_video(videos / f"bad {text}.mp4", does="fail")
+    summary = archive.index(videos)
+    assert (summary.read, summary.copied, len(summary.failed)) == (2, 0, 2)
+
+
 def test_pruning_the_last_copy_says_so_and_keeps_its_corrections(archive, videos, tmp_path):
     fake_video(videos / "a.mp4", "김칠수 기자")
     archive.index(videos)

@@ -2,8 +2,9 @@
 
 import os
 import sqlite3
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
@@ -32,7 +33,7 @@ def is_missing(path: str) -> bool:
     """Whether the file is certainly not there. One that cannot be looked at is not missing."""
     try:
         os.stat(path)
-    except OSError as error:
+    except (OSError, UnicodeError) as error:  # the second, of a name that this locale cannot spell
         return isinstance(error, FileNotFoundError | NotADirectoryError)
     return False
 
@@ -40,7 +41,7 @@ def is_missing(path: str) -> bool:
 def _has_left(file: File) -> bool:
     try:
         status = os.stat(file.path)
-    except OSError:
+    except (OSError, UnicodeError):
         return is_missing(file.path)
     return not file.has_stamp(status.st_size, status.st_mtime_ns)
 
@@ -102,6 +103,20 @@ def original_of(
         return _best_twin(found, [file for file in alike if file.path != found.path and will_do(file)], alive)
     except OSError:
         return None  # reading it will report the cause
+
+
+def likely_copies(unread: Sequence[Found], alive: Callable[[], None]) -> set[str]:
+    """The paths of those that have the size and the sample of an earlier one."""
+    sizes = Counter(found.size for found in unread)
+    firsts: dict[tuple[int, str], str] = {}
+    copies = set()
+    for found in unread:
+        if sizes[found.size] > 1:
+            alive()
+            with suppress(OSError):  # reading it will report the cause
+                if firsts.setdefault((found.size, content.sample(found.path)), found.path) != found.path:
+                    copies.add(found.path)
+    return copies
 
 
 def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:

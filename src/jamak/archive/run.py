@@ -94,9 +94,9 @@ class Run:
             unread = self._compare(db, everything)
             plan.follow_failures(db, unread)
             ids = store.enlist(db, [found.path for found in unread]) if unread else []
-            tasks = deque(
+            tasks = [
                 _Task(file_id, found) for file_id, found in zip(ids, unread, strict=True) if not self._copy(db, found)
-            )
+            ]
             if roots or self._options.prune:
                 pruned, homeless = plan.forget_missing(db, roots, prune=self._options.prune)
                 self._count(pruned=pruned, kept_corrections=homeless)
@@ -108,9 +108,16 @@ class Run:
                 for problem in (*listed.problems, *problems):
                     self._observer.warned(problem)
             if tasks:
-                with closing(Claims(self._index)) as claims, closing(self._supervisor(len(tasks))) as supervisor:
-                    self._read(db, tasks, claims, supervisor)
+                self._read_once_each(db, tasks)
         return self.summary
+
+    def _read_once_each(self, db: sqlite3.Connection, tasks: list[_Task]) -> None:
+        """A file that looks like another of this run waits for that one's reading, and takes it if it is a copy."""
+        later = set() if self._options.force else plan.likely_copies([task.found for task in tasks], self._alive)
+        with closing(Claims(self._index)) as claims, closing(self._supervisor(len(tasks))) as supervisor:
+            self._read(db, deque(task for task in tasks if task.found.path not in later), claims, supervisor)
+            rest = deque(task for task in tasks if task.found.path in later and not self._copy(db, task.found))
+            self._read(db, rest, claims, supervisor)
 
     def _walk(self, db: sqlite3.Connection, roots: list[str]) -> list[Found]:
         walk, everything = Walk(self._index, self._report), []

@@ -66,6 +66,7 @@ def _note(file: "Recording") -> str:
 
 def _rundowns(stories: "list[tuple[Recording, list[Story]]]") -> Iterator[str]:
     for file, own in stories:
-        yield plain("  ".join(filter(None, [shown_date(file.aired), file.channel, file.programme, shown(file.source)])))
+        place = shown(file.source) + _note(file)
+        yield plain("  ".join(filter(None, [shown_date(file.aired), file.channel, file.programme, place])))
         rows = [[clock(int(story.start)), plain(story.headline), plain(", ".join(story.names))] for story in own]
         yield from (f"  {line}" for line in aligned(rows or [["no headlines"]]))

@@ -26,7 +26,7 @@ def tidy_name(text: str) -> str:
     """Raises ValueError, whose message follows the name of the field."""
     text = " ".join(unicodedata.normalize("NFC", text).split())
     if len(text) > LONGEST or any(unicodedata.category(char) in ("Cc", "Cs") for char in text):
-        raise ValueError(f"is at most {LONGEST} characters of plain text")
+        raise ValueError(f"must be at most {LONGEST} characters of plain text")
     return text
 
 
