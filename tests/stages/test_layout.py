@@ -63,6 +63,27 @@ def test_a_headline_is_one_however_long_it_stays(place):
     assert kinds([seen("산불 사흘째 진화 작업 계속", 2, 90, **place)], 100, [20, 40, 60]).popitem()[1] == "headline"
 
 
+@pytest.mark.parametrize("seconds", [0, 8])
+def test_small_print_at_the_foot_under_a_strap_is_a_ticker(seconds):
+    strap = seen("강원 산지 폭설로 도로 통제", 0, seconds, left=100, y=480, size=40, look=PLATE)
+    item = seen("수출 석 달째 증가세 이어져", 0, seconds, left=100, y=540, size=18, look=PLATE)
+    assert list(kinds([strap, item], seconds).values()) == ["headline", "ticker"]
+    tabbed = seen("21:05 경제 수출 석 달째 증가세", 0, seconds, left=40, y=540, size=18, look=PLATE)
+    assert list(kinds([tabbed], seconds).values()) == ["ticker"]
+
+
+def test_a_weather_corner_is_a_logo_whatever_it_flips_to():
+    shown = ["서울 3.5℃", "대전 맑음", "강원 북부산지", "한파주의보"]
+    lines = [seen(text, 1 + 4 * n, 5 + 4 * n, x=900, y=80, size=18, look=PLATE) for n, text in enumerate(shown)]
+    assert kinds(lines, 40) == dict.fromkeys(shown, "logo")
+
+
+def test_a_short_topic_in_a_corner_is_no_logo():
+    place = {"left": 40, "y": 50, "size": 26}
+    assert kinds([seen("한파 피해 확산", 0, 12, **place)], 12) == {"한파 피해 확산": "headline"}
+    assert kinds([seen("아침 마실 터", 0, 12, **place)], 12) == {"아침 마실 터": "logo"}
+
+
 def test_a_subtitle_that_fills_a_short_clip_is_no_logo_and_no_sign():
     assert kinds([seen("첫눈", 0, 5), seen("누리", 0, 5, x=920, y=500, size=22)], 5) == {
         "첫눈": "subtitle",
@@ -100,6 +121,13 @@ def test_a_slides_columns_are_blocks_and_are_not_interleaved():
     captions = laid_out([seen("계절과 날씨", 1, 6, y=60, size=44), *reversed(lines)], 7)
     assert [c.text for c in captions] == ["계절과 날씨", *columns[0], *columns[1]]
     assert [(c.block, c.kind) for c in captions] == [(n, "graphic") for n in [0] + [1] * 4 + [2] * 4]
+
+
+def test_a_strap_that_leaves_with_the_subtitle_under_it_stays_a_headline():
+    strap = seen("산골 학교에 새 도서관", 1, 7.4, left=70, y=450, size=36, look=PLATE)
+    said = [seen("아이들이 책을 고릅니다.", 1.4, 4, y=510), seen("오후 내내 붐볐습니다.", 4, 7.2, y=510)]
+    captions = laid_out([strap, *said], 9)
+    assert [(c.kind, c.block) for c in captions] == [("headline", 0), ("subtitle", 1), ("subtitle", 2)]
 
 
 def test_a_line_that_outlasts_its_neighbour_is_a_block_of_its_own():

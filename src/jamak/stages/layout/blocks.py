@@ -12,6 +12,8 @@ class BlockSettings:
 
     shared: float = 0.6  # of the longer line's time that both must be on screen
     staggered: float = 0.35  # likewise, if they leave together
+    shared_if_unlike: float = 0.75  # likewise, for a strap and the bare subtitle under it
+    alike: float = 1.4  # the greatest ratio of sizes of two lines that are dressed alike
     together: float = 0.3  # seconds within which two lines leave together
     leading: float = 1.0  # between one line and the next
     list_leading: float = 2.2  # the same for lines of one size that are flush, as a slide's are
@@ -45,7 +47,9 @@ def blocks_of(lines: Sequence[Facts]) -> list[list[Facts]]:
 
 
 def _coincide(one: Facts, other: Facts) -> bool:
-    least = SETTINGS.staggered if abs(one.end - other.end) < SETTINGS.together else SETTINGS.shared
+    s = SETTINGS
+    alike = (one.look.rims == 2) == (other.look.rims == 2) and one.sized_like(other, s.alike)
+    least = s.shared_if_unlike if not alike else s.staggered if abs(one.end - other.end) < s.together else s.shared
     return one.together(other) >= least * max(one.seconds, other.seconds) and not (one.stay.crawls or other.stay.crawls)
 
 

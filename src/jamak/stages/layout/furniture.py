@@ -23,6 +23,7 @@ class FurnitureSettings:
     forever: float = 300  # seconds that make a logo even of a phrase
     lost: float = 10  # seconds for which a see-through logo may be lost, and still be one caption
     band: float = 0.9  # where a ticker lies, from the top
+    foot: float = 0.93  # below which no strap reaches, since older screens cut it off
     ticker_sizes: tuple[float, float] = (0.02, 0.06)
     tab_gap: float = 3  # line sizes between a ticker's tab and its item
 
@@ -45,7 +46,7 @@ def mark(lines: Sequence[Facts], setting: Setting) -> None:
         if not line.kind and _is_logo(line, lasting[id(line.mark)], setting):
             line.kind = "logo"
     for line in lines:
-        if not line.kind and _may_be_mark(line) and _in_corner(line) and any(o.kind == "logo" for o in line.group):
+        if not line.kind and _may_be_mark(line) and _in_corner(line) and _goes_with_logo(line):
             line.kind = "logo"
 
 
@@ -63,11 +64,21 @@ def _flips(line: Facts) -> bool:
     tabbed = any(line.gap_to(tab) < s.tab_gap for tab in tabs)
     flush = sum(abs(other.left - line.left) < 0.01 and abs(other.x - line.x) > 0.01 for other in line.turns)
     banded = line.look.rims > 0 or line.look.unevenness < 4
+    if banded and line.y > s.foot and not line.centred and len(line.letters) > s.short and not line.text.isascii():
+        under = (o for o in line.beside if o.size > 1.7 * line.size and o.y > 0.75 and line.gap_to(o) < 0)
+        if words.opens_with_tab(line.text) or any(other.on_plate for other in under):
+            return True
     return (
         banded
         and len(line.group) <= len(row) + 1 + tabbed
         and (tabbed or (not line.centred and (flush >= 2 or bool(tabs))))
     )
+
+
+def _goes_with_logo(line: Facts) -> bool:
+    """It is a part of one, or takes its turn in a weather or stock corner."""
+    readouts = sum(other.kind == "logo" and _is_reading(other) for other in line.turns)
+    return any(other.kind == "logo" for other in line.group) or (readouts >= 2 and line.size < SETTINGS.small)
 
 
 def _is_reading(line: Facts) -> bool:
@@ -105,6 +116,7 @@ def _in_corner(line: Facts) -> bool:
 def _may_be_mark(line: Facts) -> bool:
     named = any(words.is_title(o.text) or words.is_name(o.text) or words.is_name_with_title(o.text) for o in line.group)
     said = words.is_phrase(line.text) or words.is_tag(line.text) or (named and line.y > 0.5)
+    said |= words.is_event(line.text)
     return line.width < SETTINGS.widest and line.size < SETTINGS.largest and not said
 
 

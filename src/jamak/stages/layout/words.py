@@ -31,8 +31,9 @@ _NUMBER_PLATE = re.compile(r"(?:[가-힣]{2} ?)?\d{2,3} ?[가-힣] ?\d{4}")
 _GOES_ON = re.compile(
     rf"[가-힣](?:[고서면며은는을를에게도만이가와과로데듯때다라야어아지네니까해줘봐]|처럼|부터|보다){_TAIL}|[?!~…]$|\.\.$"
 )
-_NEWSY = re.compile(
-    r"\d|[·…→↑↓▲▼一-鿿]|[가-힣], |['\"][^'\"]+['\"]|정부|국회|대통령|검찰|경찰|법원"
+_NEWSY = re.compile(r"\d|[·…→↑↓▲▼一-鿿]|[가-힣], |['\"][^'\"]+['\"]")
+_EVENT = re.compile(
+    r"정부|국회|대통령|검찰|경찰|법원"
     r"|여당|야당|북한|미국|중국|일본|후보|사건|사고|사망|부상|화재|수사"
     r"|구속|논란|의혹|우려|촉구|발표|추진|확대|강화|검토|합의|타결|급증|급등|급락"
     r"|상승|하락|증가|감소|확산|피해|비상|전망|개막|확정|속보|단독|최대|최고"
@@ -49,6 +50,8 @@ _ADDRESS = re.compile(r"(?i)www\.|https?:|\.com|\.kr|\d{3,4}[-.]\d{4}")
 _READOUT = re.compile(
     r"\S{1,10}(?: \S{1,10})? ?[▲▼+-]?\d[\d,]*(?:\.\d+|℃|°C?)(?:[ ▲▼+\-\d.,%℃°]*)|\D{0,10}\d{1,3} ?[:-] ?\d{1,3}\D{0,10}"
 )
+_WEATHER = re.compile(r"(?:\S{1,4} ?)?(?:주의보|경보|미세먼지|맑음|흐림|구름 ?많음)(?: \S{1,4})?")
+_TAB = re.compile(r"\d\d? ?: ?\d\d |(?:[\d: ]{4,8} )?(?:정치|경제|사회|국제|산업|문화|전국|지역|스포츠|증권|날씨) ")
 _QUOTE = re.compile(r"\S+ [▲▼]? ?\d[\d,.]{2,}[ ▲▼+\-\d.,%]*")
 
 
@@ -69,7 +72,17 @@ def is_phrase(text: str) -> bool:
 
 
 def is_newsy(text: str) -> bool:
-    return bool(_NEWSY.search(text))
+    return bool(_NEWSY.search(text) or _EVENT.search(text))
+
+
+def is_event(text: str) -> bool:
+    """A few words that tell of news, where a programme's name would not."""
+    return " " in text and sum(map(str.isalpha, text)) >= 5 and bool(_EVENT.search(text)) and not is_badge(text)
+
+
+def opens_with_tab(text: str) -> bool:
+    """A ticker's item that was read in one with the section or the clock before it."""
+    return bool(_TAB.match(text))
 
 
 def is_name_with_title(text: str) -> bool:
@@ -103,8 +116,8 @@ def is_number_plate(text: str) -> bool:
 
 
 def is_readout(text: str) -> bool:
-    """A town's temperature, an index, or a score."""
-    return bool(_READOUT.fullmatch(text))
+    """A town's temperature or weather, an index, or a score."""
+    return bool(_READOUT.fullmatch(text) or _WEATHER.fullmatch(text))
 
 
 def is_quote(text: str) -> bool:
