@@ -37,6 +37,7 @@ def test_the_demo_searches_for_a_word_that_was_read(texts, word):
     assert runpy.run_path(str(ROOT / "scripts" / "demo.py"))["word_to_find"](reading(*texts)) == word
 
 
-def test_the_benchmark_sees_where_fast_strays():
+def test_the_benchmark_sees_where_a_quick_reading_strays():
     agreement = runpy.run_path(str(ROOT / "benchmarks" / "speed.py"))["agreement"]
-    assert "75.0% of the letters, and 0.0%" in agreement(reading("첫눈 소식"), reading("첫눈 소삭", start=0.3))
+    said = agreement(reading("첫눈 소식", "귀성길 정체"), reading("첫눈 소식", "귀성 정채", start=0.3), "--fast", 0.2)
+    assert "2 captions of a second or more, --fast finds 1 with their kinds, and 0 within 0.2 s" in said
