@@ -236,13 +236,19 @@ def main() -> None:
         report(name, seconds)
     for name, seconds in groups.items():
         report(name, seconds)
-    words = [kinds["two syllables"]()[0] for _ in range(arguments.queries)]
-    report("**a count by month of two syllables**", [timed(archive.count, word, by="month") for word in words])
+    # A count's time follows the word's frequency, whose long tail takes more draws to measure.
+    words = [kinds["two syllables"]()[0] for _ in range(3 * arguments.queries)]
+    counts = [timed(archive.count, word, by="month") for word in words]
+    report("**a count by month of two syllables**", counts)
     report("**the list of people**", [timed(archive.people) for _ in range(3)])
     command = [str(Path(sys.executable).with_name("jamak")), "search", "--db", str(arguments.db)]
     queries = [kinds["two syllables"]()[0] for _ in range(max(1, arguments.queries // 5))]
     process = [timed(subprocess.run, [*command, query], capture_output=True, check=True) for query in queries]
     report("**the whole `jamak search` process**", process)
+    slowest, word = max(zip(counts, words, strict=True))
+    print(
+        f"\nThe slowest count took {slowest:.1f} s: {word}, with {sum(row.hits for row in archive.count(word)):,} hits."
+    )
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """The `jamak` command.
 
-Each command is the function of its own name in the module of its own name. All are imported at every start, so a
+Each command is the function of its own name in the module of its own name. `jamak --help` imports them all, so a
 command imports anything heavy (torch, av, cv2, numpy, fastapi, rich) inside its function.
 """
 
 import gc
 import io
 import sys
+from functools import cache
 from importlib import import_module
 from typing import Annotated
 
@@ -30,17 +31,6 @@ COMMANDS = [
     "doctor",
 ]
 
-app = typer.Typer(
-    name="jamak",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # plain help loads faster, and leaves brackets in file names alone
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-)
-for _name in COMMANDS:
-    app.command(_name)(reporting(getattr(import_module(f"{__name__}.{_name}"), _name)))
-
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -50,7 +40,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _jamak(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
@@ -59,11 +48,35 @@ def _jamak(
     """Read, time, index and search the Korean text burned into video."""
 
 
+@cache
+def _app(*commands: str) -> typer.Typer:
+    app = typer.Typer(
+        name="jamak",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # plain help loads faster, and leaves brackets in file names alone
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    app.callback()(_jamak)
+    for name in commands:
+        app.command(name)(reporting(getattr(import_module(f"{__name__}.{name}"), name)))
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command, and is made when it is first asked for."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _app(*COMMANDS)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe or an old locale would choke on Hangul
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    named = [name for name in sys.argv[1:2] if name in COMMANDS]  # making every command takes longer than a search
     try:
-        app(prog_name="jamak")
+        _app(*named or COMMANDS)(prog_name="jamak")
     finally:
         gc.freeze()  # spares the interpreter its last sweeps over torch's objects
