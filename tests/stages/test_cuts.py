@@ -11,17 +11,29 @@ def shot(seed, frames, pan=0):
     return torch.stack([wide[..., pan * n : pan * n + 64] for n in range(frames)])
 
 
-def cuts_in(frames, batch=16):
+def cuts_in(frames, batch=16, rate=25):
     finder = AdaptiveCuts()
     for first in range(0, len(frames), batch):
         part = frames[first : first + batch]
-        finder.feed(part, list(np.arange(first, first + len(part)) / 25))
-    return [round(25 * time) for time in finder.flush()]
+        finder.feed(part, list(np.arange(first, first + len(part)) / rate))
+    return [round(rate * time) for time in finder.flush()]
 
 
 @pytest.mark.parametrize("batch", [1, 5, 13, 100])
 def test_cuts_do_not_depend_on_the_batches(batch):
     assert cuts_in(torch.cat([shot(0, 3), shot(1, 20, pan=1), shot(2, 9), shot(3, 2)]), batch) == [3, 23, 32]
+
+
+def test_a_cut_between_the_fields_of_a_frame_is_one_cut():
+    frames = torch.cat([shot(0, 15), shot(1, 15)])
+    frames[14, :, ::2] = frames[15, :, ::2]
+    assert cuts_in(frames) == [14]
+
+
+def test_between_key_frames_quick_cuts_are_found_and_a_long_fast_pan_is_none():
+    assert cuts_in(torch.cat([shot(seed, 2) for seed in range(6)]), rate=2) == [2, 4, 6, 8, 10]
+    pan = shot(0, 9, pan=64)
+    assert set(cuts_in(torch.cat([pan[:1]] * 8 + [pan] + [pan[-1:]] * 8), rate=2)) <= {9, 16}  # at most its two ends
 
 
 def test_a_flash_is_no_cut():

@@ -23,8 +23,9 @@ class CutSettings:
     small: float = 0.22  # a change under this may be a jerk of the camera
     small_ratio: float = 4.0  # and so must stand out by this much
     sparse: float = 0.25  # seconds between frames from which motion, too, changes much
-    sparse_least: float = 0.36  # the smallest change that is then a cut
-    sparse_ratio: float = 1.7  # and how many times the median change round it a cut must be
+    sparse_least: float = 0.35  # the smallest change that is then a cut
+    sparse_ratio: float = 1.6  # and how many times the lesser of the changes just before and after it a cut must be
+    briefest: float = 0.06  # seconds of a shot. A frame with a field, or a share, of each of two shots is none
     lasting: float = 0.7  # the share of the change that must remain between any frames on its two sides; a flash fails
 
 
@@ -72,11 +73,11 @@ class AdaptiveCuts:
         # The second largest, since repeated frames make half the steps zero, and another cut may be near.
         others = around.topk(2).values[:, 1] * torch.where(own < s.small, s.small_ratio, s.ratio)
         sparse = own.new_tensor(np.diff(times)[_SIDE - 1 : -_SIDE]) > s.sparse
-        bar = torch.where(
-            sparse, (s.sparse_ratio * around.median(1).values).clamp(min=s.sparse_least), others.clamp(min=s.least)
-        )
+        calmer = around[:, _SIDE - 2 : _SIDE].amin(1)
+        bar = torch.where(sparse, (s.sparse_ratio * calmer).clamp(min=s.sparse_least), others.clamp(min=s.least))
         for at in (own > bar).nonzero()[:, 0].tolist():
             reach = 2 if sparse[at] else _SIDE
             before, after = frames[at + _SIDE - reach : at + _SIDE], frames[at + _SIDE : at + _SIDE + reach]
-            if change(before[:, None], after[None]).min() > s.lasting * own[at]:
+            anew = not self._cuts or times[at + _SIDE] - self._cuts[-1] >= s.briefest
+            if anew and change(before[:, None], after[None]).min() > s.lasting * own[at]:
                 self._cuts.append(times[at + _SIDE])
