@@ -48,6 +48,18 @@ def test_a_bulletin(stories):
     assert [c for c in captions if c.block == name.block] == [name, title]
 
 
+@pytest.mark.parametrize("seconds", [1.5, 2.7, 2.9])
+def test_a_brief_phrase_on_the_headlines_strap_is_a_headline(seconds):
+    strap = {"left": 100, "y": 500, "size": 40, "look": PLATE}
+    lines = [
+        seen("강원 산지 폭설로 도로 통제", 0, 5, **strap),
+        seen("동해 오징어 풍년", 6, 6 + seconds, **strap),
+        seen("지하철 요금 다음 달 인상", 10, 15, **strap),
+        seen("길이 미끄럽거든요", 16, 18, **strap),
+    ]
+    assert list(kinds(lines, 20).values()) == ["headline"] * 3 + ["subtitle"]
+
+
 def test_a_still_of_that_bulletin():
     lines = [
         seen("강원 산지 폭설로 도로 통제", left=100, y=460, size=40, look=PLATE),

@@ -44,6 +44,17 @@ def mark(lines: Sequence[Facts], setting: Setting) -> None:
     for block, own in kinds:
         for line, kind in zip(block, own, strict=True):
             line.kind = kind
+    for line in [line for line in left if _takes_a_headlines_place(line)]:
+        line.kind = "headline"
+
+
+def _takes_a_headlines_place(line: Facts) -> bool:
+    """A phrase on the strap that mostly holds headlines is one, however briefly it stays."""
+    if line.y < SETTINGS.lower or " " not in line.text or words.is_speech(line.text) or words.is_tag(line.text):
+        return False
+    strap = [other for other in line.turns if abs(other.left - line.left) < 0.01 and other.sized_like(line, 1.2)]
+    headlines = sum(other.kind == "headline" for other in strap)
+    return headlines >= 2 and 2 * headlines > len(strap) and not line.centred
 
 
 def _company(line: Facts) -> int:
