@@ -48,7 +48,8 @@ def open_video(
         from jamak.video.with_pyav import Manner, PyAVVideo
 
         hardware = accelerator(gpu) if decoder == "hardware" else None
-        return PyAVVideo(path, Manner(fast=fast, skim=skim, threads=threads, hardware=hardware), start=start, end=end)
+        manner = Manner(fast=fast, skim=skim, rough=True, threads=threads, hardware=hardware)
+        return PyAVVideo(path, manner, start=start, end=end)
     if decoder == "decord":
         from jamak.video.with_decord import DecordVideo
 

@@ -33,6 +33,8 @@ class Manner:
 
     fast: bool = False
     skim: bool = False
+    # No deblocking of frames that no other is made from. Text that stands still is copied from frames that had it.
+    rough: bool = False
     threads: int = 0
     hardware: HWAccel | None = None
 
@@ -46,7 +48,7 @@ class Decoding:
         self.packets = Packets(self.container, self.stream)
         self.damage = Damage()
         self._codec = self.stream.codec_context
-        self._codec.options = dict(DECODER_LIMIT)
+        self._codec.options = DECODER_LIMIT | ({"skip_loop_filter": "noref"} if manner.rough else {})
         self._codec.thread_type = av.codec.context.ThreadType.AUTO
         self._codec.thread_count = 1 if manner.hardware else manner.threads  # each thread would hold GPU memory
         # AVI stores no display times. Its frames come out at the decoding times, a fixed number of ticks late.
@@ -119,7 +121,7 @@ class Decoding:
             else:
                 now = 0.0 if held is None else round(time + self._length(held, period), 6)
             if held is None:
-                now = max(now, 0.0)
+                now = max(0.0, now)  # in this order, since -0.0 would print as that
             else:
                 if 0 <= before < now - 2 * LEAST_STEP and now < time:  # the held one was stamped too late
                     time = (before + now) / 2
