@@ -11,6 +11,8 @@ from typing import Any
 from pytorch_lightning import LightningModule, Trainer
 from pytorch_lightning.callbacks import Checkpoint
 
+from jamak.training.finite import check_weights
+
 log = logging.getLogger(__name__)
 
 LAST = "last.ckpt"
@@ -68,6 +70,7 @@ class LastCheckpoint(Checkpoint):
         self._signal = number
 
     def _save(self, trainer: Trainer) -> None:
+        check_weights(trainer)
         partial = self.path.with_name(f".{LAST}")
         trainer.save_checkpoint(partial, weights_only=False)
         if trainer.is_global_zero:

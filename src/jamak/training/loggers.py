@@ -93,4 +93,4 @@ def wandb_logger(
 def _logged_in() -> bool:
     import wandb
 
-    return bool(wandb.api.api_key)
+    return wandb.login(prompt=False, verify=False)

@@ -1,7 +1,7 @@
 """Tables and pictures from a Lightning module, to the run's folder and to W&B alike."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,11 @@ from rich.text import Text
 from jamak.formats import csv_cell
 
 Cell = str | int | float | None
+
+
+def log_figures(module: LightningModule, figures: Mapping[str, float | None]) -> None:
+    """Log test/NAME for each figure. Every DDP process holds the same ones."""
+    module.log_dict({f"test/{name}": value for name, value in figures.items() if value is not None}, sync_dist=True)
 
 
 def log_table(

@@ -1,5 +1,6 @@
 """What train.py does: compose a config, then fit, export and test one experiment."""
 
+import argparse
 import json
 import logging
 import os
@@ -11,6 +12,7 @@ from collections.abc import Collection
 from itertools import count
 from pathlib import Path
 from typing import Any, cast
+from unittest import mock
 
 import hydra
 import pytorch_lightning as pl
@@ -25,11 +27,12 @@ from pytorch_lightning.callbacks import LambdaCallback, TQDMProgressBar
 from pytorch_lightning.loggers import Logger
 from pytorch_lightning.utilities.warnings import PossibleUserWarning
 
+from jamak.devices import fastest_dtype
 from jamak.errors import InputError, JamakError, UsageError
 from jamak.formats import write_whole
-from jamak.models.layers import fastest_dtype
 from jamak.training.checkpoints import LAST, LastCheckpoint
 from jamak.training.compare import ABOUT, METRICS, MINUTES, RUN_FORMAT
+from jamak.training.finite import FiniteLoss
 from jamak.training.loggers import FolderLogger, wandb_logger
 
 log = logging.getLogger(__name__)
@@ -53,7 +56,9 @@ def main(conf: Path) -> None:
             raise SystemExit(2 if isinstance(error, UsageError) else 1) from None
 
     sys.argv[1:] = map(quoted, sys.argv[1:])
-    job()
+    # Python 3.14's argparse expands each help text as it is added, and one of Hydra 1.3's is no string.
+    with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
+        job()
 
 
 def quoted(argument: str) -> str:
@@ -230,7 +235,7 @@ def _trainer(settings: dict[str, Any], folder: Path, loggers: list[Logger]) -> p
     arguments["precision"] = resolve_precision(arguments["precision"], arguments["accelerator"])
     if arguments["accelerator"] == "gpu" and not (torch.cuda.is_available() or torch.backends.mps.is_available()):
         raise UsageError("no GPU found; use trainer=cpu, or for DDP add trainer.accelerator=cpu trainer.devices=2")
-    callbacks = [*arguments.pop("callbacks", ()), LastCheckpoint(folder, settings["checkpoint_minutes"])]
+    callbacks = [*arguments.pop("callbacks", ()), FiniteLoss(), LastCheckpoint(folder, settings["checkpoint_minutes"])]
     if arguments["enable_progress_bar"]:
         callbacks.append(TQDMProgressBar(refresh_rate=1 if sys.stdout.isatty() else 50))
     return pl.Trainer(**arguments, default_root_dir=folder, logger=loggers, callbacks=callbacks)

@@ -1,6 +1,7 @@
-"""What the recognition experiments report alike: percentages, confusions and the worst errors."""
+"""What the recognition experiments share: the optimiser, percentages, confusions and the worst errors."""
 
 from collections import Counter
+from typing import Any
 
 import torch
 from pytorch_lightning import LightningModule
@@ -13,14 +14,21 @@ from jamak.training.report import Cell, log_pictures, log_table
 _SHOWN = 16
 
 
+def one_cycle_adamw(module: LightningModule, lr: float, weight_decay: float) -> Any:
+    """What `configure_optimizers` returns."""
+    # Under mixed precision Lightning will not clip the gradients of a fused optimiser.
+    fused = not module.trainer.gradient_clip_val
+    optimiser = torch.optim.AdamW(module.parameters(), lr, weight_decay=weight_decay, fused=fused)
+    steps = max(int(module.trainer.estimated_stepping_batches), 20)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, lr, total_steps=steps, pct_start=0.1, cycle_momentum=False
+    )
+    return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+
+
 def percent(right: Tensor) -> float | None:
     """None for no samples: a small run may lack a whole type."""
     return 100 * right.double().mean().item() if len(right) else None
-
-
-def log_figures(module: LightningModule, figures: dict[str, float | None]) -> None:
-    """Log test/NAME for each figure. Every DDP process holds the same ones."""
-    module.log_dict({f"test/{name}": value for name, value in figures.items() if value is not None}, sync_dist=True)
 
 
 def log_errors(module: LightningModule, glyphs: GlyphSet, indices: Tensor, answers: Tensor, scores: Tensor) -> None:
