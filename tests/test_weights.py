@@ -2,10 +2,12 @@ import json
 
 import pytest
 import torch
+from safetensors import safe_open
 from safetensors.torch import save_file
 
 from jamak import paths, weights
-from jamak.errors import InputError
+from jamak.errors import InputError, JamakError
+from jamak.models.femcbp import FeMcbp
 from jamak.models.language import CharacterNgrams
 from jamak.models.reader import LineReader
 from jamak.options import PIPELINES, ReadOptions
@@ -17,6 +19,8 @@ def test_a_model_comes_back_whole(tmp_path):
     loaded = weights.load(tmp_path / "r.safetensors")
     assert loaded.config == reader.config
     assert not loaded.training
+    with safe_open(tmp_path / "r.safetensors", "pt") as file:
+        assert file.metadata()["format"] == "2"
     torch.testing.assert_close(loaded.state_dict(), reader.state_dict())
 
 
@@ -27,6 +31,15 @@ def test_format_1_keeps_opening(tmp_path):
     save_file(tensors, tmp_path / "m", {"format": "1", "architecture": "character-ngrams", "config": config})
     model = weights.load(tmp_path / "m")
     assert (model.log_probability("", "가"), model.log_probability("", "나")) == (-1.5, -9.0)
+
+
+def test_a_stroke_table_of_format_1_lacks_the_newer_threshold(tmp_path):
+    tensors = {"table": torch.rand(1, 2350, 14), "metric": torch.eye(14)}
+    config = json.dumps({"fonts": 1, "zoning": "final", "thresholds": {"line": 0.3, "arm": 3, "gaps": 1}})
+    save_file(tensors, tmp_path / "m", {"format": "1", "architecture": "stroke-table", "config": config})
+    model = weights.load(tmp_path / "m")
+    assert model.config["thresholds"] == {"line": 0.3, "arm": 3, "gaps": 1, "run": 0}
+    torch.testing.assert_close(dict(model.state_dict()), tensors)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +58,7 @@ def test_released_architectures_keep_their_tensors(architecture, config, count, 
 @pytest.mark.parametrize(
     ("metadata", "cause"),
     [
-        ({"format": "2", "architecture": "line-reader", "config": "{}"}, "newer jamak"),
+        ({"format": "3", "architecture": "line-reader", "config": "{}"}, "newer jamak"),
         ({"format": "1", "architecture": "line-reader", "config": "{}"}, "do not fit"),
         (None, "not a jamak weights file"),
     ],
@@ -54,6 +67,21 @@ def test_other_files_are_refused_by_name(tmp_path, metadata, cause):
     save_file({"x": torch.zeros(1)}, tmp_path / "w.safetensors", metadata)
     with pytest.raises(InputError, match=rf"w\.safetensors: .*{cause}"):
         weights.load(tmp_path / "w.safetensors")
+
+
+def test_weights_that_are_not_finite_are_not_written(tmp_path):
+    (model := CharacterNgrams(2, 1, 0.0)).scores[0] = torch.nan
+    with pytest.raises(JamakError, match="scores holds numbers that are not finite"):
+        weights.save(model, tmp_path / "m")
+    assert not list(tmp_path.iterdir())
+
+
+def test_eight_bits_nearly_halve_a_file_and_keep_its_weights_close(tmp_path):
+    model = FeMcbp()
+    weights.save(model, half := tmp_path / "half", half=True)
+    weights.save(model, small := tmp_path / "small", half=True, eight_bits=True)
+    assert small.stat().st_size < 0.6 * half.stat().st_size
+    torch.testing.assert_close(weights.load(small).state_dict(), model.state_dict(), rtol=1 / 16, atol=1e-3)
 
 
 def test_a_pickle_is_never_opened(tmp_path):

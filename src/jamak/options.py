@@ -15,9 +15,9 @@ _PAPERS = ("cuts.safetensors", "regions.safetensors", "stroke.safetensors", "spl
 # Each pipeline's shipped weights, as files in checkpoints/.
 PIPELINES: dict[str, tuple[str, ...]] = {
     "default": ("detector.safetensors", "reader.safetensors", "language.safetensors"),
-    "koo2002": (*_PAPERS, "femcbp.safetensors"),
-    "jun": (*_PAPERS, "directional.safetensors"),
-    "stroke-hier6": (*_PAPERS, "hier6.safetensors"),
+    "koo2002": (*_PAPERS, "femcbp_captions.safetensors"),
+    "jun": (*_PAPERS, "directional_captions.safetensors"),
+    "stroke-hier6": (*_PAPERS, "hier6_captions.safetensors"),
 }
 
 

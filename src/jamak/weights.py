@@ -14,9 +14,10 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save as serialise
 from torch import nn
 
-from jamak.errors import InputError
+from jamak.errors import InputError, JamakError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # 1 differs only in lacking some architectures and config keys, which have defaults
+_LARGE = 4096  # numbers
 
 # The names are part of the format and never change; the classes may move.
 ARCHITECTURES = {
@@ -31,6 +32,9 @@ ARCHITECTURES = {
     "hier6-cnn": "jamak.models.hier6:Hier6Cnn",
     "fe-mcbp": "jamak.models.femcbp:FeMcbp",
     "stroke-table": "jamak.models.directional:StrokeTable",
+    "edge-table": "jamak.models.directional:EdgeTable",
+    "mellin-table": "jamak.models.mellin:MellinTable",
+    "caption-recogniser": "jamak.models.captions:CaptionRecogniser",
 }
 
 
@@ -39,12 +43,19 @@ def architecture_of(model: nn.Module) -> str:
     return {place: name for name, place in ARCHITECTURES.items()}[home]
 
 
-def save(model: nn.Module, path: str | os.PathLike[str], *, half: bool = False) -> None:
-    """Write `model`, whose `config` attribute holds its constructor's arguments. `half` stores float16."""
+def save(model: nn.Module, path: str | os.PathLike[str], *, half: bool = False, eight_bits: bool = False) -> None:
+    """Write `model`, whose `config` attribute holds its constructor's arguments.
+
+    `half` stores float16. `eight_bits` stores large matrices as float8, which moves a weight by up to a sixteenth.
+    """
     tensors = {name: tensor.detach().cpu().contiguous() for name, tensor in model.state_dict().items()}
-    if half:
-        limit = torch.finfo(torch.float16).max
-        tensors = {n: t.half() if t.is_floating_point() and t.abs().max() < limit else t for n, t in tensors.items()}
+    if broken := [name for name, tensor in tensors.items() if not tensor.isfinite().all()]:
+        raise JamakError(f"{path} was not written: {broken[0]} holds numbers that are not finite")
+    for name, tensor in tensors.items():
+        large = eight_bits and tensor.dim() > 1 and tensor.numel() >= _LARGE
+        dtype = torch.float8_e4m3fn if large else torch.float16
+        if (large or half) and tensor.is_floating_point() and tensor.abs().max() < torch.finfo(dtype).max:
+            tensors[name] = tensor.to(dtype)
     metadata = {
         "format": str(FORMAT_VERSION),
         "architecture": architecture_of(model),

@@ -1,3 +1,4 @@
+import random
 from collections import Counter
 
 import pytest
@@ -6,21 +7,28 @@ from torch import nn
 from torch._subclasses.fake_tensor import FakeTensorMode
 
 from jamak import hangul, paths, weights
-from jamak.models.directional import StrokeTable
+from jamak.models.captions import CaptionRecogniser
+from jamak.models.directional import EdgeTable, StrokeTable
 from jamak.models.femcbp import FeMcbp
 from jamak.models.heads import VOWEL_TREES, JamoTree
 from jamak.models.hier6 import Hier6, Hier6Cnn
-from jamak.models.mellin import MellinMatcher
+from jamak.models.mellin import MellinMatcher, MellinTable
 from jamak.models.syllables import syllable_parts
 from jamak.ops.glyphs import normalise
 from jamak.synth.fonts import builtin_faces
 from jamak.synth.glyphs import draw, syllable_sample
+from jamak.synth.turned import turned_caption
+from jamak.training.papers import mellin_captions
+from jamak.training.papers.glyphsets import stacked
 
 MODELS = {
     "hier6": lambda: Hier6(8, 4),
     "hier6_cnn": lambda: Hier6Cnn(4, 2, 8, 4),
     "femcbp": lambda: FeMcbp(5, (8, 8, 8)),
     "directional": lambda: StrokeTable(2, "final", {"arm": 3}),
+    "parses": lambda: StrokeTable(1, "parses", {"run": 7}),
+    "edges": lambda: EdgeTable(2, 3, 4),
+    "captions": lambda: CaptionRecogniser("fe-mcbp", {"hidden": [8, 8, 8]}, hidden=(8, 8)),
 }
 
 
@@ -76,6 +84,47 @@ def test_classify_survives_saving(name, glyphs, tmp_path):
     assert torch.equal(index, model.classify(glyphs[:4])[0])
     assert ((score > 0) & (score <= 1)).all()
     assert [len(part) for part in loaded.classify(glyphs[:0])] == [0, 0]
+
+
+def test_a_gap_above_a_flat_vowel_is_no_final():
+    flat = [s for s in hangul.COMMON_SYLLABLES if hangul.layout_type(s) == 1][::6]
+    glyphs = normalise(stacked([draw(builtin_faces()[0], char, 64, 84) > 127 for char in flat]))
+    model, rows = StrokeTable(1, "parses").requires_grad_(False), [hangul.COMMON_SYLLABLES.index(c) for c in flat]
+    features = model.features(glyphs)
+    model.table[0] = features[0] + 1
+    model.table[0, rows] = features
+    features[:, 7:] += 5  # wherever the cut falls, a syllable without a final is matched whole
+    assert not model.has_final[model(features).argmax(1)].any()
+
+
+def test_edge_densities_read_another_size_from_one_reference(glyphs):
+    rows, model = syllable_sample(60), EdgeTable().requires_grad_(False)
+    large = stacked([draw(builtin_faces()[0], hangul.COMMON_SYLLABLES[row], 96, 120) > 127 for row in rows])
+    model.table[0, rows] = model.features(normalise(large))
+    assert model.classify(glyphs)[0].tolist() == rows.tolist()
+
+
+def test_a_caption_recognisers_loss_is_its_score_and_the_prior_only_moves_syllables(glyphs):
+    model = MODELS["captions"]().eval()
+    features, shapes = model.features(glyphs[:3]), torch.rand(3, 3)
+    labels = torch.tensor([7, model.alphabet.index("%"), len(model.alphabet)])
+    scores = model.characters(features, shapes)
+    assert torch.allclose(model.character_losses(features, shapes, labels), -scores[range(3), labels], atol=1e-5)
+    model.prior[5] = 30
+    favoured = model.characters(features, shapes)
+    assert favoured[:, :2350].argmax(1).tolist() == [5] * 3
+    assert torch.allclose(favoured.exp().sum(1), scores.exp().sum(1))
+
+
+@pytest.mark.parametrize(("height", "degrees"), [(30, 35), (60, 180), (48, -90)])
+def test_the_mellin_table_reads_a_turned_and_scaled_caption(height, degrees, tmp_path):
+    face, syllables = builtin_faces()[0], hangul.COMMON_SYLLABLES[::40]
+    mellin_captions.fill(table := MellinTable(), face, syllables)
+    weights.save(table, tmp_path / "mellin.safetensors")
+    caption = turned_caption(random.Random(height), face, height, degrees, syllables)
+    glyphs = normalise(stacked(caption.characters), stretch=False)
+    index, _ = weights.load(tmp_path / "mellin.safetensors").classify(glyphs)
+    assert "".join(hangul.COMMON_SYLLABLES[i] for i in index) == caption.text
 
 
 def on_fake_cuda(model, method, *shapes):

@@ -5,7 +5,7 @@ from PIL import Image
 from support.fake_cuda import assert_runs_on_cuda
 from torch.nn import functional as F
 
-from jamak.ops.glyphs import cut_glyphs, normalise
+from jamak.ops.glyphs import cut_glyphs, cut_many_glyphs, normalise
 
 
 def blots(height, width, seed=0):
@@ -43,3 +43,15 @@ def test_rejects_other_shapes():
 def test_cuda():
     assert_runs_on_cuda(normalise, blots(9, 9))
     assert_runs_on_cuda(cut_glyphs, blots(9, 9)[0, 0], torch.tensor([[0, 0, 5, 5]]))
+
+
+def test_the_quick_cut_gives_the_same_glyphs():
+    ink, boxes = blots(20, 90)[0, 0] > 0, torch.tensor([[0, 0, 9, 20], [5, 3, 40, 12], [88, 1, 90, 19]])
+    assert torch.equal(cut_many_glyphs(ink, boxes), cut_glyphs(ink, boxes))
+    assert cut_many_glyphs(ink, boxes[:0]).shape == (0, 1, 64, 64)
+
+
+def test_unstretched_ink_keeps_its_proportions():
+    glyph = normalise(F.pad(torch.ones(1, 1, 32, 8), (9, 1, 0, 4)), stretch=False)[0, 0]
+    assert glyph.any(1).all()
+    assert glyph.any(0).nonzero().flatten().tolist() == list(range(24, 40))

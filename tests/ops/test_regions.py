@@ -7,7 +7,7 @@ from support.fake_cuda import assert_runs_on_cuda
 
 from jamak.ops import regions
 from jamak.ops.colour import segment_colours
-from jamak.ops.regions import Scan, overlaps, scan_lines
+from jamak.ops.regions import Checks, Scan, overlaps, passes_checks, scan_lines
 
 CHANGES = [
     regions.segmented_changes,
@@ -143,3 +143,11 @@ def test_too_much_change_is_no_text():
 @pytest.mark.parametrize("changes", CHANGES)
 def test_cuda(changes):
     assert_runs_on_cuda(lambda pictures: scan_lines(*changes(pictures), Scan()), noise(2, 3, 20, 32))
+
+
+def test_koos_checks_refuse_a_dim_candidate_and_one_with_a_spike():
+    pictures, changes = torch.zeros(1, 3, 20, 90, dtype=torch.uint8), torch.full((1, 20, 90), 0.1)
+    pictures[..., :60:4], changes[:, 9, 30:60] = 255, 1
+    boxes = torch.tensor([[[0, 0, 30, 20], [30, 0, 60, 20], [60, 0, 90, 20]]])
+    assert passes_checks(pictures, changes, boxes, Checks()).tolist() == [[True, False, False]]
+    assert_runs_on_cuda(passes_checks, pictures, changes, boxes, Checks())

@@ -5,7 +5,7 @@ import pytest
 import torch
 from support.fake_cuda import assert_runs_on_cuda
 
-from jamak.ops.strokecounts import STROKES, StrokeThresholds, count_strokes, split_final
+from jamak.ops.strokecounts import STROKES, TICKS, StrokeThresholds, both_parses, count_strokes, split_final
 
 WHOLE = torch.tensor([[[0, 0, 32, 32]]])
 TOP, BOTTOM, LEFT, RIGHT, MIDDLE = np.s_[:3], np.s_[-3:], np.s_[:, :3], np.s_[:, -3:], np.s_[14:17]
@@ -70,5 +70,17 @@ def test_the_final_splits_off_at_the_gap():
     assert split_final(ink).tolist() == [[[0, 0, 32, 19], [0, 19, 32, 32]], [[0, 0, 32, 32], [0, 32, 32, 32]]]
 
 
+def test_the_tick_of_a_vowel_is_counted_as_in_the_papers_figure_4():
+    da = drawn(np.s_[4:7, :16], np.s_[4:25, :3], np.s_[22:25, :19], np.s_[:, 23:26], np.s_[13:16, 23:])
+    assert count_strokes(da, WHOLE, TICKS)[0, 0, :2].tolist() == [3, 2]
+
+
+def test_both_parses_are_offered_whatever_the_glyph():
+    ink = torch.cat([drawn(np.s_[:19], np.s_[21:]), drawn(np.s_[:, :8])])
+    whole = [0, 0, 32, 32]
+    assert both_parses(ink).tolist() == [[whole, [0, 0, 32, cut], [0, cut, 32, 32]] for cut in (19, 16)]
+
+
 def test_cuda():
+    assert_runs_on_cuda(lambda ink: count_strokes(ink, both_parses(ink), TICKS), drawn())
     assert_runs_on_cuda(lambda ink: count_strokes(ink, split_final(ink), StrokeThresholds()), drawn())

@@ -148,15 +148,16 @@ class SixTypeRecogniser(SyllableRecogniser):
             total = total + scores.flatten(1).T.contiguous().index_select(0, types * scores.shape[2] + index)
         return total.T
 
-    def loss(self, features: Tensor, syllables: Tensor) -> Tensor:
-        """The mean negative log-probability of the true syllables. A glyph passes through its true branch only."""
+    def losses(self, features: Tensor, syllables: Tensor) -> Tensor:
+        """A glyph passes through its true branch only."""
         maps = self.maps(features)
         types, order = self.parts[syllables, 0].sort(stable=True)
         maps, truth = maps[order], self.parts[syllables[order], 1:]
-        total = F.cross_entropy(self.type_net(maps.flatten(1)).float(), types, reduction="sum")
         sizes = types.bincount(minlength=6).tolist()
         # An empty branch still runs, because DDP wants a gradient for every parameter.
-        for branch, its_maps, its_truth in zip(self.branches, maps.split(sizes), truth.split(sizes), strict=True):
-            for scores, target in zip(branch(its_maps), its_truth.unbind(1), strict=True):
-                total = total + F.nll_loss(scores, target, reduction="sum")
-        return total / len(syllables)
+        jamo = [
+            torch.stack([-s.gather(1, t) for s, t in zip(branch(its_maps), its_truth.split(1, 1), strict=True)]).sum(0)
+            for branch, its_maps, its_truth in zip(self.branches, maps.split(sizes), truth.split(sizes), strict=True)
+        ]
+        kind = F.cross_entropy(self.type_net(maps.flatten(1)).float(), types, reduction="none")
+        return (kind + torch.cat(jamo).squeeze(1))[order.argsort()]

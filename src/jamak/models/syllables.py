@@ -29,6 +29,7 @@ class SyllableRecogniser(nn.Module):
     """Names one of the 2,350 syllables of KS X 1001 for each glyph from `jamak.ops.glyphs.normalise`."""
 
     config: dict[str, Any]
+    stretched = True  # whether its glyphs are stretched to a square, or keep their proportions
 
     def features(self, glyphs: Tensor) -> Tensor:
         """The part with nothing to learn, which training computes once: float (N, 1, 64, 64) to (N, ...)."""
@@ -37,6 +38,13 @@ class SyllableRecogniser(nn.Module):
     def forward(self, features: Tensor) -> Tensor:
         """Log-probabilities (N, 2350)."""
         raise NotImplementedError
+
+    def losses(self, features: Tensor, syllables: Tensor) -> Tensor:
+        """The negative log-probability (N,) of each true syllable."""
+        return -self(features).gather(1, syllables.unsqueeze(1)).squeeze(1)
+
+    def loss(self, features: Tensor, syllables: Tensor) -> Tensor:
+        return self.losses(features, syllables).mean()
 
     @torch.no_grad()
     def classify(self, glyphs: Tensor) -> tuple[Tensor, Tensor]:

@@ -12,6 +12,8 @@ def correlate(
     plane: tuple[int, int] = (512, 512),
     softness: float = 0.0,
     gain: Tensor | None = None,
+    *,
+    paired: bool = False,
 ) -> Tensor:
     """The correlation plane of every input with every reference.
 
@@ -21,7 +23,7 @@ def correlate(
 
     Args:
         inputs: float (N, 1, H, W).
-        references: float (M, 1, H, W).
+        references: float (M, 1, H, W); or with `paired`, each input's own (N, M, H, W).
         plane: its height, at least 4 H, and its width, at least W.
         softness: above 0, tanh(cos(phi) / softness) stands for the sign, and the result is differentiable.
         gain: weights (plane[0], plane[1] // 2 + 1) on the binarised spectrum. The paper has none.
@@ -34,7 +36,7 @@ def correlate(
         raise ValueError(f"{tuple(inputs.shape)} and {tuple(references.shape)} do not fit a plane of {plane}")
     rows = torch.arange(plane[0], device=inputs.device, dtype=inputs.dtype).unsqueeze(1)
     delay = torch.polar(torch.ones_like(rows), rows * (plane[0] // 4) % plane[0] * (-2 * math.pi / plane[0]))
-    s, r = _phase(inputs, plane), (_phase(references, plane) * delay).transpose(0, 1)
+    s, r = _phase(inputs, plane), _phase(references if paired else references.transpose(0, 1), plane) * delay
     cosine = torch.addcmul(s.real * r.real, s.imag, r.imag)
     binary = (cosine / softness).tanh() if softness else cosine.sign()
     return torch.fft.irfft2(binary if gain is None else binary * gain, s=plane)

@@ -17,8 +17,21 @@ def centroid(ink: Tensor) -> Tensor:
     return torch.stack(centres, 1)
 
 
+def spread(ink: Tensor) -> Tensor:
+    """The root mean square distance (N,) of the ink from its centroid, in pixels. No rotation changes it."""
+    ink, variances = ink + 1e-12, []
+    for profile, centre in zip((ink.sum((1, 2)), ink.sum((1, 3))), centroid(ink).unbind(1), strict=True):
+        places = torch.arange(profile.shape[1], device=ink.device, dtype=ink.dtype)
+        variances.append((profile * (places - centre.unsqueeze(1)).square()).sum(1) / profile.sum(1))
+    return torch.add(*variances).sqrt()
+
+
 def log_polar(
-    ink: Tensor, size: tuple[int, int] = (512, 256), radii: tuple[float, float] = (2.0, 128.0), turns: int = 2
+    ink: Tensor,
+    size: tuple[int, int] = (512, 256),
+    radii: tuple[float, float] = (2.0, 128.0),
+    turns: int = 2,
+    units: Tensor | None = None,
 ) -> Tensor:
     """Resample about the centroid, bilinearly, so that a rotation shifts the rows and a change of size the columns.
 
@@ -28,6 +41,7 @@ def log_polar(
         ink: float (N, 1, H, W).
         size: rows of angle, from 0 to `turns` full turns clockwise from east; and columns of log radius.
         radii: of the first and last column, in pixels.
+        units: (N,), a length for each picture that takes the pixel's place in `radii`.
 
     Returns:
         (N, 1, *size).
@@ -37,6 +51,7 @@ def log_polar(
     device, dtype = ink.device, ink.dtype
     angles = torch.arange(size[0], device=device, dtype=dtype).unsqueeze(1) * (2 * math.pi * turns / size[0])
     rings = torch.linspace(math.log(radii[0]), math.log(radii[1]), size[1], device=device, dtype=dtype).exp()
+    rings = rings if units is None else rings * units.view(-1, 1, 1)
     x, y = centroid(ink).view(-1, 2, 1, 1).unbind(1)
     height, width = ink.shape[2:]
     across, down = x + rings * angles.cos(), y + rings * angles.sin()

@@ -41,7 +41,7 @@ def text_rows(ink: Tensor, row_share: float) -> tuple[Tensor, Tensor]:
 
 def split_at_gaps(ink: Tensor, row_share: float = Split.row_share) -> Tensor:
     """`split_characters` without heuristics: every blank column separates, so that 가 falls in two."""
-    line, _ = _line(ink, row_share)
+    line = line_of(ink, row_share)[0]
     return _boxes(line, *first_runs(line.any(1), _most_characters(ink)))
 
 
@@ -51,7 +51,7 @@ def split_characters(ink: Tensor, split: Split) -> Tensor:
     Gives long (N, K, 4) as (left, top, right, bottom), filled up with empty boxes. Of all the ways to cut the column
     projection, it takes the one with the least cost under `split`.
     """
-    line, size = _line(ink, split.row_share)
+    line, _, size = line_of(ink, split.row_share)
     count, height, width = line.shape
     longest = height + height // 8
     size = size.clamp(min=1).view(-1, 1, 1)
@@ -102,14 +102,21 @@ def _most_characters(ink: Tensor) -> int:
     return _CHARACTERS_A_SQUARE * math.ceil(ink.shape[3] / ink.shape[2])
 
 
-def _line(ink: Tensor, row_share: float) -> tuple[Tensor, Tensor]:
-    """The ink (N, H, W) of the line's rows, and the line's height (N,)."""
+def line_of(ink: Tensor, row_share: float) -> tuple[Tensor, Tensor, Tensor]:
+    """The ink (N, H, W) of the line's rows in bool (N, 1, H, W), and the line's top and height (N,)."""
     top, bottom = text_rows(ink, row_share)
     rows, fill = within(top, bottom, ink.shape[2]), ink[:, 0].sum(2)
     # The rows just outside hold the tips of strokes, unless they are full: then they are a plate's edge.
     slack = (bottom - top) // 10
     tips = within(top - slack, bottom + slack, ink.shape[2]) & (fill <= (fill * rows).amax(1, keepdim=True))
-    return ink[:, 0] & (rows | tips).unsqueeze(2), bottom - top
+    return ink[:, 0] & (rows | tips).unsqueeze(2), top, bottom - top
+
+
+def span_boxes(line: Tensor, left: Tensor, right: Tensor) -> Tensor:
+    """The tight boxes (N, K, 4) of the ink (N, H, W) between the columns `left` and `right` (N, K), or empty."""
+    inked, last = line.any(1), line.shape[2] - 1
+    first = next_true(inked).gather(1, left.clamp(0, last))
+    return _boxes(line, first, previous_true(inked).gather(1, (right - 1).clamp(0, last)) + 1)
 
 
 def _boxes(line: Tensor, left: Tensor, right: Tensor) -> Tensor:

@@ -39,6 +39,15 @@ class Scan:
     contrast: float = 2.0  # a line's density over that of the rows just above and below it
 
 
+@dataclass(frozen=True)
+class Checks:
+    """Koo's two tests of a candidate (sections 2.3.2 and 2.3.4), for which he gives no values."""
+
+    level: float = 0.6  # of the grey range: a pixel above it is bright
+    bright_share: float = 0.05  # of a caption's pixels, at least
+    spike: float = 4.0  # no row of a caption changes more than so many times the mean of its rows
+
+
 def differences(grey: Tensor) -> tuple[Tensor, Tensor]:
     """The horizontal and the vertical differential filter: each pixel's distance from the one before it."""
     return F.pad(grey.diff(dim=-1).abs(), (1, 0)), F.pad(grey.diff(dim=-2).abs(), (0, 0, 1, 0))
@@ -118,6 +127,22 @@ def scan_lines(row_changes: Tensor, column_changes: Tensor, scan: Scan) -> tuple
     found = (size >= least) & (size <= most) & (length >= scan.min_aspect * size) & (inside > scan.contrast * outside)
     boxes = torch.stack([left, top, right, bottom], -1)
     return boxes, found & ~_covered(boxes, (inside - outside) * size * length * found)
+
+
+def passes_checks(pictures: Tensor, row_changes: Tensor, boxes: Tensor, checks: Checks) -> Tensor:
+    """Whether each of the boxes (N, B, 4) has enough bright pixels, and no row whose change spikes. Gives bool (N, B).
+
+    Takes RGB uint8 (N, 3, H, W), and its map of change (N, H, W).
+    """
+    left, top, right, bottom = boxes.unbind(2)
+    band = within(top, bottom, pictures.shape[2])
+    bright, change = (
+        _profile(F.pad(values.cumsum(2, dtype=torch.float32), (1, 0)).transpose(1, 2), left, right)
+        for values in (to_grey(pictures)[:, 0] > 255 * checks.level, row_changes)
+    )
+    return (_mean(bright, band) >= checks.bright_share) & (
+        (change * band).amax(2) <= checks.spike * _mean(change, band)
+    )
 
 
 def shared_areas(boxes: Tensor, others: Tensor) -> Tensor:

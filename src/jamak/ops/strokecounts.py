@@ -18,6 +18,12 @@ class StrokeThresholds:
     line: float = 0.5  # share of a zone's width or height that a row or column must fill to be a stroke
     arm: int = 4  # pixels: how far each arm of a bent stroke must reach
     gaps: int = 0  # pixels of the arms that may be paper, which lets a rounded corner pass
+    run: int = 0  # pixels: a row or column projects only its unbroken runs of ink that are so long
+
+
+# The tick of ㅏ fills less of its row than the stems that cross the other rows, so no threshold on plain projections
+# finds it. The paper counts it in its 다 (figure 4), so the runs that are only a stem's thickness must be left out.
+TICKS = StrokeThresholds(line=0.1, run=7)
 
 
 def bend_kernels(arm: int, device: torch.device | None = None) -> tuple[Tensor, Tensor]:
@@ -60,8 +66,9 @@ def count_strokes(ink: Tensor, zones: Tensor, thresholds: StrokeThresholds) -> T
     """
     rows, columns = box_masks(zones, *ink.shape[2:])
     plane = ink.squeeze(1)
-    across = rows * (columns @ plane.mT) > thresholds.line * columns.sum(2, keepdim=True)
-    down = columns * (rows @ plane) > thresholds.line * rows.sum(2, keepdim=True)
+    flat, upright = (_long_runs(plane, dim, thresholds.run) for dim in (2, 1))
+    across = rows * (columns @ flat.mT) > thresholds.line * columns.sum(2, keepdim=True)
+    down = columns * (rows @ upright) > thresholds.line * rows.sum(2, keepdim=True)
     bends = _first_pixels(hit_or_miss(ink, *bend_kernels(thresholds.arm, ink.device), thresholds.gaps))
     inside = (rows.unsqueeze(3) * columns.unsqueeze(2)).flatten(2)
     return torch.cat([_runs(across), _runs(down), (inside @ bends.flatten(2).mT).float()], 2)
@@ -80,6 +87,25 @@ def split_final(ink: Tensor, gap: float = 0.1) -> Tensor:
     cut = torch.where(least <= gap, row + height // 2, height)
     zero = torch.zeros_like(cut)
     return torch.stack([zero, zero, zero + width, cut, zero, cut, zero + width, zero + height], 1).view(-1, 2, 4)
+
+
+def both_parses(ink: Tensor) -> Tensor:
+    """The whole glyph, and the two zones of `split_final` whatever ink the cut crosses: long (N, 3, 4).
+
+    The gap between ㄱ and ㅗ in 고 looks like that above a final, so the glyph alone cannot say which parse is right.
+    """
+    return torch.cat([split_final(ink, gap=-1).narrow(1, 0, 1), split_final(ink, gap=1)], 1)
+
+
+def _long_runs(plane: Tensor, dim: int, least: int) -> Tensor:
+    """The opening of (N, H, W) by a bar of `least` pixels along `dim`."""
+    if least < 2:
+        return plane
+    places = torch.arange(plane.shape[dim], device=plane.device)
+    offsets = places.unsqueeze(1) - places[: len(places) - least + 1]
+    bars = ((offsets >= 0) & (offsets < least)).float()
+    filled = (plane.transpose(dim, 2) @ bars > least - 0.5).float()
+    return (filled @ bars.T > 0.5).float().transpose(dim, 2)
 
 
 def _runs(marks: Tensor) -> Tensor:

@@ -41,7 +41,7 @@ def koo2002(binarisers: Binarisers) -> tuple[str, Binarise]:
 
 
 def jun(binarisers: Binarisers) -> tuple[str, Binarise]:
-    """Differential filters; one threshold and labelling; stroke counts."""
+    """Differential filters; one threshold and labelling; directional edges."""
     level = binarisers.level.values()
     return "differential", lambda grey, show: (by_level(view, level, show) for view in _both_ways(grey))
 

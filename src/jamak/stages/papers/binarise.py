@@ -72,7 +72,8 @@ class Strokes:
         show_maps(show, "bright-strokes", bright)
         show_maps(show, "dark-strokes", dark)
         if self.polarity is None:
-            decided = is_bright(bright, dark, self.growing.seed)
+            # On the line alone: in its margins, the rim of a plate is a long stroke of the other polarity.
+            decided = is_bright(region(bright), region(dark), self.growing.seed)
         else:
             decided = polarity_ratio(stretched, self.polarity) > 1
         flags, bright, dark = decided.view(-1, 1, 1, 1), bright > self.growing.seed, dark > self.growing.seed

@@ -19,6 +19,7 @@ from torch.utils.data import DataLoader, Dataset, DistributedSampler
 from jamak import paths
 from jamak.ops.glyphs import SIZE, normalise
 from jamak.synth.fonts import Face
+from jamak.training.progress import progress
 
 log = logging.getLogger(__name__)
 
@@ -56,15 +57,28 @@ class GlyphSet(Dataset):
         """float (N, 1, 64, 64)"""
         return torch.embedding(_BITS, self.bits[indices].long()).view(-1, 1, SIZE, SIZE)
 
-    def apply(self, function: Callable[[Tensor], Tensor]) -> Tensor:
-        """`function` of all the glyphs, as float16."""
-        return torch.cat([function(self.glyphs(part)).half() for part in torch.arange(len(self)).split(_CHUNK)])
+    def __add__(self, other: "GlyphSet") -> "GlyphSet":  # type: ignore[override]
+        return GlyphSet(*(torch.cat([getattr(s, f) for s in (self, other)]) for f in ("bits", "syllables", "groups")))
+
+    def group(self, group: int) -> "GlyphSet":
+        """The glyphs of one group, as group 0 of a set without features."""
+        chosen = self.groups == group
+        return GlyphSet(self.bits[chosen], self.syllables[chosen], self.groups[chosen] - group)
+
+    def apply(self, function: Callable[[Tensor], Tensor], description: str | None = None) -> Tensor:
+        """`function` of all the glyphs, as float16. With a `description`, it shows its progress."""
+        parts = torch.arange(len(self)).split(_CHUNK)
+        return torch.cat(
+            [function(self.glyphs(p)).half() for p in (progress(parts, description) if description else parts)]
+        )
 
     def with_features(self, function: Callable[[Tensor], Tensor], cache_as: str | None = None) -> "GlyphSet":
         if cache_as is None:
             return replace(self, features=self.apply(function))
         digest = hashlib.sha256(self.bits.numpy().data).hexdigest()
-        return replace(self, features=cached(cache_as, digest, lambda: {"features": self.apply(function)})["features"])
+        description = f"Computing the {cache_as} features of {len(self):,} glyphs"
+        features = cached(cache_as, digest, lambda: {"features": self.apply(function, description)})
+        return replace(self, features=features["features"])
 
     def loader(self, batch_size: int, *, seed: int | None = None, processes: int = 1, rank: int = 0) -> DataLoader:
         """Shuffled if there is a `seed`. By default each DDP process gets the whole set, so that figures are exact."""
@@ -73,6 +87,25 @@ class GlyphSet(Dataset):
         )
         ragged = seed is not None and len(sampler) > batch_size  # batch normalisation fails on a last batch of one
         return DataLoader(self, batch_size, sampler=sampler, collate_fn=tuple, drop_last=ragged)
+
+
+def in_cache_sized_parts(function: Callable[[Tensor], Tensor], glyphs: Tensor) -> Tensor:
+    """`function` of a batch: on a CPU, a part at a time."""
+    return torch.cat([function(part) for part in glyphs.split(_CHUNK if glyphs.is_cpu else len(glyphs))])
+
+
+def stacked(inks: Sequence[np.ndarray]) -> Tensor:
+    """Inks of any sizes as one batch, bool (N, 1, H, W)."""
+    height, width = np.max([ink.shape for ink in inks], axis=0)
+    batch = np.zeros((len(inks), 1, height, width), np.bool_)
+    for canvas, ink in zip(batch, inks, strict=True):
+        canvas[0, : ink.shape[0], : ink.shape[1]] = ink
+    return torch.from_numpy(batch)
+
+
+def packed(glyphs: Tensor) -> Tensor:
+    """The `bits` of glyphs (N, 1, 64, 64) on the CPU."""
+    return torch.from_numpy(np.packbits(glyphs.bool().flatten(1).numpy(), axis=1))
 
 
 def font_key(faces: Sequence[Face]) -> list[tuple[str, int]]:
@@ -93,7 +126,7 @@ def cached(name: str, key: Any, make: Callable[[], dict[str, Tensor]]) -> dict[s
     try:
         return load_file(path)
     except (OSError, SafetensorError):  # not there yet, or damaged
-        log.info("Making the %s glyph cache, once", name)
+        log.info("Making %s, once", path)
     tensors = make()
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}")
@@ -119,8 +152,4 @@ def _pack(samples: Iterable[Sample]) -> dict[str, Tensor]:
 
 
 def _normalised_bits(inks: Sequence[np.ndarray]) -> Tensor:
-    height, width = np.max([ink.shape for ink in inks], axis=0)
-    batch = np.zeros((len(inks), 1, height, width), np.bool_)
-    for canvas, ink in zip(batch, inks, strict=True):
-        canvas[0, : ink.shape[0], : ink.shape[1]] = ink
-    return torch.from_numpy(np.packbits(normalise(torch.from_numpy(batch)).bool().flatten(1).numpy(), axis=1))
+    return packed(normalise(stacked(inks)))
