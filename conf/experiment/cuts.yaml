@@ -7,14 +7,17 @@ model:
   fixed_bins: 64  # hard
   span: 4  # frames that a change must last, where flashes are ignored
   sharpness: 10
+  paper_beta: 2.0  # Koo misses almost no cut, and accepts false ones
 data:
   _target_: jamak.training.papers.newscasts.WholeNewscasts  # of 10 cuts each
   train: 24
   val: 4
   test: 40
+  conditions: koo_cuts
+  paper: {train: 24, val: 4, test: 34}  # of 13 cuts each
   batch_size: 2
   seed: ${seed}
 trainer: {max_steps: 72, check_val_every_n_epoch: 2, log_every_n_steps: 4}
 smoke:
-  data: {train: 1, val: 1, test: 1, download: false}
+  data: {train: 1, val: 1, test: 1, paper: {train: 1, val: 1, test: 1}, download: false}
   trainer: {max_steps: 2}

@@ -6,6 +6,7 @@ model:
   inner_radius: 2.0
   softness: 0.5
   lr: 0.03
+  shortlist: 8  # of the 2,350 references, in the exported recogniser
 
 data:
   _target_: jamak.training.papers.mellin.MellinData
@@ -15,6 +16,7 @@ data:
   train: 800
   syllables: null
   queries: 100
+  captions: 15  # turned lines for each font, size and angle
   batch_size: 8
   seed: 0
 
@@ -22,4 +24,4 @@ trainer:
   max_epochs: 1
 
 smoke:
-  data: {letters: 3, train: 8, syllables: 6, queries: 3, batch_size: 4}
+  data: {letters: 3, train: 8, syllables: 6, queries: 3, captions: 1, batch_size: 4}

@@ -12,10 +12,12 @@ data:
   train: 320
   val: 40
   test: 300
+  conditions: koo_captions
+  paper: {train: 200, val: 40, test: 365}  # about his 466 lines
   batch_size: 4
   seed: ${seed}
 trainer: {max_steps: 160, log_every_n_steps: 5}
 smoke:
   model: {probes: 1}
-  data: {train: 2, val: 2, test: 2, batch_size: 2, download: false}
+  data: {train: 2, val: 2, test: 2, paper: {train: 2, val: 2, test: 2}, batch_size: 2, download: false}
   trainer: {max_steps: 2}

@@ -16,9 +16,11 @@ data:
   train: 900
   val: 50
   test: 260
+  conditions: stroke
+  paper: {train: 0, val: 150, test: 256}  # about its 435 lines; nothing is fitted on them
   batch_size: 32
   seed: ${seed}
 trainer: {max_steps: 470, check_val_every_n_epoch: 5, log_every_n_steps: 10}
 smoke:
-  data: {train: 2, val: 2, test: 2, download: false}
+  data: {train: 2, val: 2, test: 2, paper: {val: 2, test: 2}, download: false}
   trainer: {max_steps: 2}

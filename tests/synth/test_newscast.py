@@ -6,7 +6,7 @@ import pytest
 
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.fonts import builtin_faces
-from jamak.synth.newscast import Studio, compress
+from jamak.synth.newscast import KOO_CAPTIONS, KOO_CUTS, STROKE_PAPER, Studio, compress
 from jamak.synth.text import Corpus
 
 
@@ -58,6 +58,27 @@ def test_boxes_masks_and_polarity_agree_with_the_pixels(studio):
             assert (grey[cover > 191].mean() > grey[beside].mean()) == caption.bright
             polarities.append(caption.bright)
     assert set(polarities) == {True, False}
+
+
+def test_koos_captions_are_bright_on_a_dark_band_and_some_are_names(studio):
+    lengths = []
+    for seed in range(10):
+        newscast = dataclasses.replace(studio, conditions=KOO_CAPTIONS).newscast(seed, 1, seconds=(0, 0))
+        white = dataclasses.replace(newscast.takes[0], scene=np.full_like(newscast.takes[0].scene, 255), passers=())
+        grey = cv2.cvtColor(next(dataclasses.replace(newscast, takes=(white,)).frames()), cv2.COLOR_RGB2GRAY)
+        assert (grey.shape, newscast.codec) == ((480, 640), None)
+        for caption in newscast.shown(0):
+            band = grey[caption.box[1] : caption.box[3], [0, -1]]
+            assert band.max() < min(grey[newscast.mask(caption) > 250].mean(), 0.8 * grey[0, 0])
+            lengths.append(len(caption.text))
+    assert min(lengths) <= 4 < max(lengths)
+
+
+def test_koos_cuts_change_the_scene_and_the_stroke_papers_text_has_no_outline(studio):
+    takes = dataclasses.replace(studio, conditions=KOO_CUTS).newscast(0, 30, (32, 24), (0, 0)).takes
+    assert len({id(take.scene) for take in takes}) == 30
+    newscast = dataclasses.replace(studio, conditions=STROKE_PAPER).newscast(0, 1, (128, 96), (40, 40))
+    assert {(line.bright, line.outlined) for _, line in newscast.captions} == {(True, False), (False, False)}
 
 
 @pytest.mark.parametrize(("codec", "quantisers"), [("mpeg1video", (3, 20)), ("libx264", (20, 40))])

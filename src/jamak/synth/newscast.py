@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.fonts import Face
 from jamak.synth.lettering import paste
-from jamak.synth.newscaptions import NewsCaption, caption_group
+from jamak.synth.newscaptions import Dress, NewsCaption, caption_group
 from jamak.synth.text import Corpus
 
 Pixels = NDArray[np.uint8]
@@ -28,6 +28,24 @@ RATE = 25  # frames a second
 SIMILAR_SHARE = 0.15  # of the cuts lead to another view of the same scene
 FLASH_SHARE = 0.12  # of the shots have photographers in them
 _SCENE = 1.5  # a scene's sides, over the frame's
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """By default our own, which are harder than any paper's. A paper's differ only in what its text states."""
+
+    size: tuple[int, int] = (640, 360)
+    compressed: bool = True
+    similar_share: float = SIMILAR_SHARE
+    dress: Dress = "any"
+
+
+# Koo (2002), section 3: captured from tape. Table 3 counts changes of scene, and Tables 4 and 5 bright captions on a
+# prepared ground, which we take to be a dark band.
+KOO_CUTS = Conditions((640, 480), compressed=False, similar_share=0)
+KOO_CAPTIONS = Conditions((640, 480), compressed=False, dress="band")
+# The stroke filter (2008), section III: broadcasts, with text of both polarities. It names no outlines.
+STROKE_PAPER = Conditions((720, 480), dress="plate")
 
 
 @dataclass(frozen=True)
@@ -62,7 +80,7 @@ class Newscast:
     length: int
     captions: tuple[tuple[range, NewsCaption], ...]  # each with the frames that show it
     softness: float  # the deviation of a blur, in pixels
-    codec: str
+    codec: str | None  # None leaves it uncompressed
     quantiser: int
 
     def shown(self, index: int) -> list[NewsCaption]:
@@ -71,7 +89,7 @@ class Newscast:
     def frames(self, indices: Iterable[int] | None = None) -> Iterator[Pixels]:
         """Those frames, or all, as RGB (height, width, 3) after compression as one stream."""
         clean = map(self._picture, range(self.length) if indices is None else indices)
-        return compress(clean, self.width, self.height, self.codec, self.quantiser)
+        return compress(clean, self.width, self.height, self.codec, self.quantiser) if self.codec else clean
 
     def mask(self, caption: NewsCaption) -> NDArray[np.uint8]:
         """(height, width): how much of each pixel the caption's glyphs cover, from 0 to 255."""
@@ -93,20 +111,21 @@ class Studio:
     faces: Sequence[Face]
     corpus: Corpus
     backgrounds: Backgrounds
+    conditions: Conditions = Conditions()
 
     def newscast(
         self,
         seed: int | str,
         shots: int,
-        size: tuple[int, int] = (640, 360),
+        size: tuple[int, int] | None = None,
         seconds: tuple[float, float] = (2.0, 8.0),
     ) -> Newscast:
         """A newscast of `size` (width, height; both even), whose shots each last between the two `seconds`."""
         rng = random.Random(seed)
-        width, height = size
+        width, height = size = size or self.conditions.size
         takes: list[Take] = []
         for _ in range(shots):
-            if takes and rng.random() < SIMILAR_SHARE:
+            if takes and rng.random() < self.conditions.similar_share:
                 scene = takes[-1].scene
             else:
                 scene = self.backgrounds.busy(rng, int(_SCENE * width), int(_SCENE * height), rng.randint(0, 8))
@@ -118,11 +137,13 @@ class Studio:
         start = 0 if rng.random() < 0.85 else rng.randint(1, 3 * RATE)
         while start < length:
             frames = range(start, min(length, start + rng.randint(2 * RATE, 6 * RATE)))
-            captions += [(frames, line) for line in caption_group(rng, self.faces, self.corpus, width, height)]
+            lines = caption_group(rng, self.faces, self.corpus, width, height, self.conditions.dress)
+            captions += [(frames, line) for line in lines]
             start = frames.stop + rng.choice([0, rng.randint(1, 4 * RATE)])
         codec, quantisers = rng.choice([("mpeg1video", (3, 12)), ("mpeg2video", (3, 12)), ("libx264", (24, 36))])
         softness, quantiser = rng.uniform(0, 0.8) * height / 360, rng.randint(*quantisers)
-        return Newscast(width, height, tuple(takes), tuple(cuts), length, tuple(captions), softness, codec, quantiser)
+        coding = codec if self.conditions.compressed else None
+        return Newscast(width, height, tuple(takes), tuple(cuts), length, tuple(captions), softness, coding, quantiser)
 
     def _take(self, rng: random.Random, scene: Pixels, length: int, size: tuple[int, int]) -> Take:
         time = np.arange(length) / RATE

@@ -5,6 +5,7 @@ from jamak import paths
 from jamak.errors import InputError
 from jamak.models.detector import LineDetector
 from jamak.models.thresholds import Growing, Thresholds
+from jamak.training.papers.cuts import in_key_frames
 from jamak.training.papers.fitting import Borrowed, percentages, search_loss
 from jamak.training.papers.newscasts import CaptionLines
 from jamak.training.papers.split import separated
@@ -42,6 +43,11 @@ def test_a_character_is_separated_only_with_both_sides_right():
     assert separated(boxes, truth).tolist() == [[True, False, False, False]]
 
 
+def test_key_frames_show_only_the_captions_that_are_up_at_a_cut():
+    captions = torch.tensor([[0, 10], [10, 50], [40, 51], [51, 99]])
+    assert in_key_frames(captions, torch.tensor([False, True, False]), 25).tolist() == [True, False, True, False]
+
+
 def test_a_borrowed_model_of_the_wrong_kind_is_named():
     with pytest.raises(InputError, match=r"cuts\.safetensors: holds a cut-thresholds"):
         Borrowed(str(paths.CHECKPOINTS / "cuts.safetensors"), "detector.safetensors", LineDetector)
@@ -49,10 +55,12 @@ def test_a_borrowed_model_of_the_wrong_kind_is_named():
 
 def test_a_lines_truth_is_cut_with_it_and_the_splits_differ(tmp_path, monkeypatch):
     monkeypatch.setenv("JAMAK_DATA", str(tmp_path))
-    data = CaptionLines(train=3, val=3, test=3, batch_size=99, download=False)
+    paper = {"train": 2, "val": 1, "test": 2}
+    data = CaptionLines(train=3, val=3, test=3, batch_size=99, paper=paper, conditions="stroke", download=False)
     data.prepare_data()
     train, test = next(iter(data.train_dataloader())), next(iter(data.test_dataloader()))
     assert not {line["text"] for line in train} & {line["text"] for line in test}
+    assert {line["conditions"] for line in train} == {line["conditions"] for line in test} == {"hard", "paper"}
     for line in train + test:
         assert line["crop"].shape[1:] == line["ink"].shape[1:]
         inside = torch.zeros_like(line["ink"])

@@ -16,24 +16,28 @@ from torch.utils.data import DataLoader
 
 from jamak import hangul, weights
 from jamak.errors import UsageError
-from jamak.models.directional import ZONINGS, StrokeTable
-from jamak.ops.strokecounts import StrokeThresholds
+from jamak.models.directional import ZONINGS, EdgeTable, StrokeTable
+from jamak.ops.strokecounts import TICKS, StrokeThresholds
 from jamak.synth.fonts import Face
-from jamak.synth.glyphs import draw, find_faces, syllable_sample
+from jamak.synth.glyphs import Scanner, Setting, draw, find_faces, syllable_sample
 from jamak.synth.mpegglyphs import shrink, through_mpeg1
+from jamak.training.papers.directional_paper import EDGES, MENDED, METHODS, fill, font_by_font, right_answers
 from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key
-from jamak.training.papers.recognition import log_errors, log_figures, percent
-from jamak.training.report import Cell, log_table
+from jamak.training.papers.recognition import log_errors, percent
+from jamak.training.progress import progress
+from jamak.training.report import Cell, log_figures, log_table
 
 Batch = tuple[Tensor, Tensor, Tensor]
 TESTS = ("clean", "mpeg1")
 _EM = 96  # pixels: the size of the reference glyphs
 _CLEAN_SIZES = (32, 56)
-_ABSENT = 50.0  # the counts of a syllable that the data leaves out: far from any glyph's
+_SCANNED = 500  # glyphs a font, as many as the paper scanned
+_SCAN = Setting(points=12, degrees=0, copies=0, dpi=280, threshold=140)  # the paper does not say how
+_PAPER_FONTS = 2  # the first of data.fonts stand for its Gulim and Dotum
 
 
 class StrokeData(LightningDataModule):
-    """For each font and syllable: a reference, and clean and MPEG-1 glyphs of other sizes.
+    """For each font and syllable: a reference, and clean and MPEG-1 glyphs of other sizes; and a few scans.
 
     `train` of each kind train, one of each is the test, and validation has one of each for every fourth syllable.
     """
@@ -53,7 +57,7 @@ class StrokeData(LightningDataModule):
         self.setup("fit")
 
     def setup(self, stage: str) -> None:
-        key = [self.seed, self.train, len(self.syllables), font_key(self.faces)]
+        key = [_SCANNED, self.seed, self.train, len(self.syllables), font_key(self.faces)]
         self.sets = self.sets or cached_sets("strokes", key, partial(self._samples, self.faces))
 
     def train_dataloader(self) -> DataLoader:
@@ -72,7 +76,13 @@ class StrokeData(LightningDataModule):
             rng = np.random.default_rng([self.seed, font])
             masters = {s: draw(face, hangul.COMMON_SYLLABLES[s], _EM, _EM * 5 // 4) for s in self.syllables}
             yield from (Sample("reference", master > 127, s, font) for s, master in masters.items())
-            for clean, coded in [("train", "train")] * self.train + [("val", "val"), TESTS]:
+            scanner = Scanner(np.random.default_rng([self.seed, font, 1]))
+            for s in scanner.rng.permutation(self.syllables)[:_SCANNED]:
+                yield Sample("scanned", next(scanner.scans(face, hangul.COMMON_SYLLABLES[s], [_SCAN])), s, font)
+            rounds = [("train", "train")] * self.train + [("val", "val"), TESTS]
+            for clean, coded in progress(
+                rounds, f"Coding {face.path.stem} as MPEG-1 (font {font + 1} of {len(faces)})"
+            ):
                 chosen = rng.permutation(self.syllables[:: 4 if clean == "val" else 1])
                 for syllable, ink in zip(
                     chosen, through_mpeg1(map(masters.__getitem__, chosen), _EM, rng), strict=True
@@ -106,8 +116,11 @@ class DirectionalModule(LightningModule):
     def setup(self, stage: str) -> None:
         sets, zoning = self.data.sets, self.net.zoning
         if not self.filled:
-            tables = (self._table(sets["reference"], zoning, thresholds) for thresholds in self.candidates)
-            best = max(tables, key=lambda table: int(_right(table, sets["val"]).sum()))
+            tables = (
+                self._table(sets["reference"], zoning, thresholds)
+                for thresholds in progress(self.candidates, "Trying thresholds")
+            )
+            best = max(tables, key=lambda table: int(right_answers(table, sets["val"]).sum()))
             self.net, self.filled = self._table(sets["train"], zoning, best.thresholds), True
         for name in ("train", "val") if stage == "fit" else TESTS:
             sets[name] = sets[name].with_features(self.net.cpu().features)
@@ -120,7 +133,7 @@ class DirectionalModule(LightningModule):
 
     def configure_optimizers(self) -> Any:
         groups: list[dict[str, Any]] = [{"params": [self.net.metric]}, {"params": [self.net.table], "lr": self.lr / 5}]
-        optimiser = torch.optim.Adam(groups, self.lr, fused=True)
+        optimiser = torch.optim.Adam(groups, self.lr)
         schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, int(self.trainer.estimated_stepping_batches))
         return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
 
@@ -146,10 +159,11 @@ class DirectionalModule(LightningModule):
         sets, own = self.data.sets, self.net.zoning
         rows: list[list[Cell]] = []
         figures: dict[str, float | None] = {}
-        forms = [(zoning, "fixed", StrokeThresholds()) for zoning in ZONINGS] + [(own, "fitted", self.net.thresholds)]
+        forms = [(zoning, "fixed", StrokeThresholds()) for zoning in ZONINGS if zoning != "parses"]
+        forms += [("parses", "fixed", TICKS), (own, "fitted", self.net.thresholds)]
         for zoning, form, thresholds in forms:
             table = self._table(sets["reference"], zoning, thresholds)
-            clean, coded = (_right(table, sets[name]) for name in TESTS)
+            clean, coded = (right_answers(table, sets[name]) for name in TESTS)
             codes = table.table[0, self.data.syllables]
             ceiling = 100 * len(codes.unique(dim=0)) / len(codes)
             rows.append([zoning, form, "reference", ceiling, *self._by_font(clean), percent(coded)])
@@ -158,6 +172,10 @@ class DirectionalModule(LightningModule):
         answers, scores = ({n: torch.cat([pair[i] for pair in self.answers[n]]) for n in TESTS} for i in (0, 1))
         clean, coded = (answers[name] == sets[name].syllables for name in TESTS)
         rows.append([own, "fitted", "trained", None, *self._by_font(clean), percent(coded)])
+        fill(edges := EdgeTable(len(self.data.faces)), sets["reference"])
+        by_edges = {name: right_answers(edges, sets[name]) for name in TESTS}
+        rows.append([EDGES, None, "reference", None, *self._by_font(by_edges["clean"]), percent(by_edges["mpeg1"])])
+        figures |= self._log_paper_conditions() | {"hard_conditions": percent(by_edges["clean"])}
         fonts = [f"clean {face.family}" for face in self.data.faces]
         log_table(self, "table2_accuracy", ["zones", "thresholds", "table", "distinct", *fonts, "MPEG-1"], rows)
         fixed, fitted = asdict(StrokeThresholds()), asdict(self.net.thresholds)
@@ -165,21 +183,30 @@ class DirectionalModule(LightningModule):
         log_errors(self, sets["mpeg1"], torch.arange(len(coded)), answers["mpeg1"], scores["mpeg1"])
         log_figures(self, {"accuracy": percent(clean), "accuracy_mpeg1": percent(coded), **figures})
 
+    def _log_paper_conditions(self) -> dict[str, float | None]:
+        faces = self.data.faces[:_PAPER_FONTS]
+        rows: list[list[Cell]] = []
+        figures: dict[str, float | None] = {}
+        for method in METHODS:
+            fonts = [font_by_font(method, self.data.sets, font) for font in range(len(faces))]
+            pooled = {name: percent(torch.cat([font[name] for font in fonts])) for name in fonts[0]}
+            rows.append([method, *(percent(font["clean"]) for font in fonts), pooled["scanned"], pooled["mpeg1"]])
+            if method == EDGES:
+                figures |= {"paper_conditions": pooled["clean"], "accuracy_paper_mpeg1": pooled["mpeg1"]}
+            elif method == MENDED:
+                figures["accuracy_paper_counts"] = pooled["clean"]
+        columns = ["method", *(f"clean {face.family}" for face in faces), "scanned", "MPEG-1"]
+        log_table(self, "table2_paper_conditions", columns, rows)
+        return figures
+
     def export(self, folder: Path) -> None:
         weights.save(self.net, folder / "directional.safetensors", half=True)
 
     def _table(self, glyphs: GlyphSet, zoning: str, thresholds: StrokeThresholds) -> StrokeTable:
         """A table of the mean counts of each font and syllable."""
         net = StrokeTable(len(self.data.faces), zoning, asdict(thresholds))
-        counts = glyphs.apply(net.features).float()
-        rows = (glyphs.groups * len(hangul.COMMON_SYLLABLES) + glyphs.syllables).unsqueeze(1).expand_as(counts)
-        net.table.data.flatten(0, 1).fill_(_ABSENT).scatter_reduce_(0, rows, counts, "mean", include_self=False)
+        fill(net, glyphs)
         return net
 
     def _by_font(self, right: Tensor) -> list[Cell]:
         return [percent(right[self.data.sets["clean"].groups == font]) for font in range(len(self.data.faces))]
-
-
-def _right(net: StrokeTable, glyphs: GlyphSet) -> Tensor:
-    answers = [net.classify(glyphs.glyphs(part))[0] for part in torch.arange(len(glyphs)).split(256)]
-    return torch.cat(answers) == glyphs.syllables

@@ -1,6 +1,5 @@
 """What the experiments on the papers' stages share: fitting thresholds, counting results and exporting."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
@@ -15,7 +14,7 @@ from torch import Tensor, nn
 from jamak import paths, weights
 from jamak.errors import InputError
 from jamak.models.thresholds import Thresholds, Values
-from jamak.training.report import log_pictures, log_table
+from jamak.training.report import log_figures, log_pictures, log_table
 
 Model = TypeVar("Model", bound=nn.Module)
 
@@ -47,21 +46,34 @@ def percentages(counts: Tensor) -> list[float]:
     return [100 * float(x) for x in (right / true.clamp(min=1), right / found.clamp(min=1), f_score(*counts))]
 
 
+def share(part: Tensor | float, whole: Tensor | float) -> float | None:
+    """In percent; None of nothing."""
+    return 100 * float(part / whole) if whole else None
+
+
+def load_as(path: Path, kind: type[Model], example: str) -> Model:
+    """The model in a weights file, which must be of the `kind` that the file `example` holds."""
+    if not isinstance(model := weights.load(path), kind):
+        raise InputError(path, f"holds a {weights.architecture_of(model)}, not a model such as {example}")
+    return model
+
+
 class Borrowed(Generic[Model]):
     """A trained model that an experiment uses and does not fit, and so keeps out of its parameters and checkpoints."""
 
     def __init__(self, file: str | None, shipped: str, kind: type[Model]) -> None:
         path = Path(file).expanduser() if file else paths.CHECKPOINTS / shipped
-        if not isinstance(model := weights.load(path), kind):
-            raise InputError(path, f"holds a {weights.architecture_of(model)}, not a model such as {shipped}")
-        self._model = model.requires_grad_(False)
+        self._model = load_as(path, kind, shipped).requires_grad_(False)
 
     def on(self, device: torch.device) -> Model:
         return self._model.to(device)
 
 
 class StageExperiment(pl.LightningModule):
-    """Fits `model` by Adam, and exports it as FILE. A subclass counts its results with `count`."""
+    """Fits `model` by Adam, and exports it as FILE. A subclass counts its results with `count`.
+
+    With none of our newscasts to train on, `model` is the shipped one, and only the paper's thresholds are fitted.
+    """
 
     FILE: ClassVar[str]
     model: nn.Module
@@ -69,8 +81,13 @@ class StageExperiment(pl.LightningModule):
     def __init__(self, learning_rate: float) -> None:
         super().__init__()
         self.learning_rate = learning_rate
-        self._counts: dict[Any, Tensor] = defaultdict(lambda: torch.zeros((), device=self.device))
+        self._counts: dict[Any, Tensor] = {}
         self._worst: list[tuple[float, np.ndarray, str]] = []
+
+    def setup(self, stage: str) -> None:
+        if not self.trainer.datamodule.sizes["hard"]["train"]:  # type: ignore[attr-defined]
+            self.model.load_state_dict(weights.load(paths.CHECKPOINTS / self.FILE).state_dict())
+            self.model.requires_grad_(False)
 
     def parameter_groups(self) -> list[dict[str, Any]]:
         return [{"params": list(self.parameters())}]
@@ -85,13 +102,19 @@ class StageExperiment(pl.LightningModule):
         weights.save(self.model, folder / self.FILE)
 
     def count(self, key: Any, counts: Iterable[Tensor | float]) -> None:
-        self._counts[key] = self._counts[key] + torch.tensor([float(c) for c in counts], device=self.device)
+        self._counts[key] = self._counts.get(key, 0) + torch.tensor([float(c) for c in counts])
 
     def totals(self) -> dict[Any, Tensor]:
         """What was counted since the last call, over all processes."""
-        totals = {key: self.trainer.strategy.reduce(sums, reduce_op="sum") for key, sums in self._counts.items()}
+        counted: list[Any] = [dict(self._counts)] * self.trainer.world_size
+        if self.trainer.world_size > 1:  # as objects, since the processes need not have met the same keys
+            torch.distributed.all_gather_object(counted, counted[0])
         self._counts.clear()
-        return totals
+        keys = dict.fromkeys(key for counts in counted for key in counts)
+        return {key: torch.stack([counts[key] for counts in counted if key in counts]).sum(0) for key in keys}
+
+    def log_headline(self, paper: float | None, hard: float | None) -> None:
+        log_figures(self, {"paper_conditions": paper, "hard_conditions": hard})
 
     def keep_error(self, badness: float, picture: Tensor, caption: str) -> None:
         """Offer a picture, uint8 (3, H, W), for the test's worst errors."""

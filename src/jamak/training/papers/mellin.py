@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from string import ascii_uppercase as LETTERS
 
 import cv2
@@ -13,14 +14,17 @@ from torch import Tensor
 from torch.nn import functional as F
 from torch.utils.data import DataLoader, Dataset, DistributedSampler
 
-from jamak import hangul
+from jamak import hangul, weights
 from jamak.errors import UsageError
-from jamak.models.mellin import MellinMatcher
+from jamak.models.mellin import MellinMatcher, MellinTable
+from jamak.models.syllables import SyllableRecogniser
 from jamak.ops.logpolar import dissimilarity, log_polar
 from jamak.synth.fonts import Face
 from jamak.synth.glyphs import draw, find_faces, syllable_sample
-from jamak.training.papers.recognition import log_figures, percent
-from jamak.training.report import Cell, log_pictures, log_table
+from jamak.training.papers.fitting import Borrowed
+from jamak.training.papers.mellin_captions import fill, log_turned_captions
+from jamak.training.papers.recognition import percent
+from jamak.training.report import Cell, log_figures, log_pictures, log_table
 
 SIDE = 256
 REFERENCE_POINTS = 72
@@ -50,7 +54,8 @@ class Characters(Dataset):
 
 class MellinData(LightningDataModule):
     """Training has `train` letters of any size and angle. The tests are the paper's four conditions, then `queries`
-    syllables of any size and angle against the references of `syllables` of the 2,350."""
+    syllables of any size and angle against the references of `syllables` of the 2,350; and last, `captions` lines for
+    each size and angle, in `hangul_font` and in `font`, which the references are not in."""
 
     def __init__(
         self,
@@ -62,11 +67,12 @@ class MellinData(LightningDataModule):
         queries: int = 100,
         batch_size: int = 8,
         seed: int = 0,
+        captions: int = 15,
     ) -> None:
         super().__init__()
-        if not 2 <= letters <= len(LETTERS) or min(train, queries) < 1:
-            raise UsageError("data.letters must be from 2 to 26, and data.train and data.queries 1 or more")
-        self.batch_size = batch_size
+        if not 2 <= letters <= len(LETTERS) or min(train, queries, captions) < 1:
+            raise UsageError("data.letters must be from 2 to 26, and data.train, queries and captions 1 or more")
+        self.batch_size, self.captions = batch_size, captions
         rng = np.random.default_rng(seed)
         latin = find_faces([font])[0], LETTERS[:letters]
         korean = find_faces([hangul_font])[0], "".join(hangul.COMMON_SYLLABLES[s] for s in syllable_sample(syllables))
@@ -98,13 +104,24 @@ class MellinModule(LightningModule):
     Args:
         size: what the log-polar picture shrinks to: rows of angle, and columns of radius.
         softness: of the sign, in training. Tests use the hard sign.
+        shortlist: the references that the exported recogniser correlates with each glyph.
     """
 
-    def __init__(self, size: Sequence[int], inner_radius: float = 2.0, softness: float = 0.5, lr: float = 0.03) -> None:
+    def __init__(
+        self,
+        size: Sequence[int],
+        inner_radius: float = 2.0,
+        softness: float = 0.5,
+        lr: float = 0.03,
+        shortlist: int = 8,
+    ) -> None:
         super().__init__()
         rows, columns = size
         if not (2 <= rows <= 512 and 2 <= columns <= 256):
             raise UsageError(f"model.size is {list(size)}; it shrinks from [512, 256]")
+        if not 1 <= shortlist <= len(hangul.COMMON_SYLLABLES):
+            raise UsageError(f"model.shortlist is {shortlist}; it is from 1 to {len(hangul.COMMON_SYLLABLES)}")
+        self.shortlist, self.upright = shortlist, Borrowed(None, "hier6.safetensors", SyllableRecogniser)
         self.fixed = MellinMatcher((rows, columns), inner_radius).requires_grad_(False)
         self.fitted = MellinMatcher((rows, columns), inner_radius)
         self.softness, self.lr = softness, lr
@@ -124,6 +141,13 @@ class MellinModule(LightningModule):
     @cached_property
     def syllable_references(self) -> Tensor:
         return self._references(self.data.syllables)
+
+    def table(self) -> MellinTable:
+        fill(table := MellinTable(shortlist=self.shortlist), self.data.syllables.face, self.data.syllables.alphabet)
+        return table
+
+    def export(self, folder: Path) -> None:
+        weights.save(self.table(), folder / "mellin.safetensors")
 
     def configure_optimizers(self) -> torch.optim.Optimizer:
         return torch.optim.Adam(self.fitted.parameters(), self.lr)
@@ -160,7 +184,11 @@ class MellinModule(LightningModule):
             figures |= {f"accuracy{suffix}": mean, f"accuracy_hangul{suffix}": syllables}
         names = list(tests)
         log_table(self, "accuracy", ["form", *names[: len(CONDITIONS)], "mean", *names[len(CONDITIONS) :]], rows)
-        log_figures(self, figures)
+        headline = {"paper_conditions": figures["accuracy_fixed"], "hard_conditions": figures["accuracy_hangul_fixed"]}
+        log_figures(self, figures | headline)
+        readers = {"Mellin": self.table().to(self.device), "hier6": self.upright.on(self.device)}
+        faces = [self.data.syllables.face, self.data.letters.face]
+        log_turned_captions(self, readers, faces, self.data.syllables.alphabet, self.data.captions)
 
         pictures = next(iter(DataLoader(self.data.letters, len(LETTERS))))[0]
         shares = dissimilarity(log_polar(pictures, radii=(self.fixed.inner_radius, SIDE / 2)))

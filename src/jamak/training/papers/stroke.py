@@ -16,17 +16,18 @@ from jamak.models.thresholds import Binarisers, Growing, Level, Thresholds, Tile
 from jamak.ops.histogram import histogram, to_grey
 from jamak.ops.morphology import isolated_point_mask
 from jamak.ops.projection import Split
-from jamak.ops.stroke import grow, stroke_filter
+from jamak.ops.stroke import crossings, grow, is_bright, response_ratio, stroke_filter
 from jamak.ops.threshold import mode, otsu, p_tile, p_tile_or_mode
 from jamak.stages.papers.binarise import Strokes, by_level, by_tiles, polarity_ratio, region, stretch
 from jamak.stages.papers.recognise import InkReader
-from jamak.training.papers.fitting import Borrowed, StageExperiment, f_score, search_loss
-from jamak.training.papers.newscasts import Sample
+from jamak.training.papers.fitting import Borrowed, StageExperiment, f_score, search_loss, share
+from jamak.training.papers.newscasts import Sample, by_conditions
 from jamak.training.report import log_table
 
 WINDOW = 160  # columns of a line that one training sample holds
 SHARPNESS = 8  # of the sigmoids that stand for thresholds while the kernels are fitted
 ROUNDS = 20  # of growing while fitting; the rest, which creep along a plate's edge, would take most of the time
+POLARITY = "polarity"  # marks the counts of that table
 
 
 def pixel_f1(ink: Tensor, truth: Tensor) -> Tensor:
@@ -93,6 +94,8 @@ class StrokeExperiment(StageExperiment):
     def validation_step(self, batch: list[Sample]) -> None:
         strokes = Strokes.fitted(self.model)
         for line in batch:
+            if line["conditions"] == "paper":
+                continue
             score = pixel_f1(next(strokes(to_grey(line["crop"]).unsqueeze(0))), line["ink"].unsqueeze(0))
             self.log("val/f1", 100 * score, batch_size=1, sync_dist=True)
 
@@ -102,7 +105,9 @@ class StrokeExperiment(StageExperiment):
             "fixed": Strokes(self.model.ink.fixed, self.fixed_growing.values()),
             "fitted": Strokes.fitted(self.model),
         }
-        for index, line in enumerate(batch):
+        for line in batch:
+            self._count_polarity(line, forms["fitted"])
+        for index, line in enumerate(by_conditions(batch).get("hard", [])):
             count = partial(self._count, line, reader if index % self.read_every == 0 else None)
             grey = to_grey(line["crop"]).unsqueeze(0)
             for key, ink in self._baselines(grey if line["bright"] else 255 - grey).items():
@@ -111,7 +116,7 @@ class StrokeExperiment(StageExperiment):
                 bright, seeds, _ = strokes.seeds(stretched := stretch(grey))
                 right = bool(bright) == line["bright"]
                 attempts = reader.attempts(strokes(grey))
-                best = max(attempts, key=lambda attempt: attempt.score)
+                best = reader.best(attempts)
                 count(("stroke filter", form), seeds, right)
                 count(("+ growing", form), strokes.grown(stretched, seeds), right)
                 count(("+ labelling", form), attempts[0].ink, right)
@@ -119,6 +124,20 @@ class StrokeExperiment(StageExperiment):
             picture = torch.cat([line["crop"], best.ink[0].expand(3, -1, -1).to(torch.uint8) * 255], 1)
             badness = 1 - pixel_f1(best.ink, line["ink"].unsqueeze(0)).item()
             self.keep_error(badness, picture, f"{line['text']} read as {best.text}")
+
+    def _count_polarity(self, line: Sample, fitted: Strokes) -> None:
+        """The paper's rule has nothing fitted here, not even the threshold of F_E."""
+        grey = to_grey(line["crop"]).unsqueeze(0)
+        stretched, fixed = stretch(grey), Strokes(self.model.ink.fixed, Growing())
+        responses = stroke_filter(stretched, fixed.kernels)
+        decisions = [is_bright(*responses, fixed.growing.seed), *(s.seeds(stretched)[0] for s in (fixed, fitted))]
+        bright, dark = map(region, responses)
+        edges = (crossings(bright > fixed.growing.seed) + 1) / (crossings(dark > fixed.growing.seed) + 1)
+        counts = [1, *(bool(d) == line["bright"] for d in decisions), response_ratio(bright, dark).log(), edges.log()]
+        ground = region(grey)[~region(line["ink"].unsqueeze(0))].float().mean()
+        kind = f"{'B' if line['bright'] else 'D'}on{'B' if ground > 127 else 'D'}"
+        for lines in ("all", "outlined" if line["outlined"] else "not outlined", kind):
+            self.count((POLARITY, line["conditions"], lines), counts)
 
     def _count(
         self, line: Sample, reader: InkReader | None, key: tuple[str, str], ink: Tensor, right: bool | None = None
@@ -145,11 +164,12 @@ class StrokeExperiment(StageExperiment):
         }
 
     def on_test_epoch_end(self) -> None:
-        rows = {}
-        for key, counts in self.totals().items():
+        rows, totals = {}, self.totals()
+        self._log_polarity({key[1:]: totals.pop(key) for key in list(totals) if key[0] == POLARITY})
+        for key, counts in totals.items():
             lines, f1, polarity, decided, right, syllables = counts.tolist()
             shares = ((polarity, decided), (f1, lines), (right, syllables))
-            rows[key] = [int(lines), *(100 * part / whole if whole else None for part, whole in shares)]
+            rows[key] = [int(lines), *(share(*pair) for pair in shares)]
         columns = ["method", "form", "lines", "polarity", "pixel F1", "syllables"]
         log_table(self, "stroke", columns, [(*key, *row) for key, row in rows.items()])
         for suffix, key in {
@@ -161,6 +181,16 @@ class StrokeExperiment(StageExperiment):
             for metric, value in zip(("polarity", "f1", "accuracy"), rows[key][1:], strict=True):
                 if value is not None:
                     self.log(f"test/{metric}{suffix}", value)
+
+    def _log_polarity(self, totals: dict[tuple[str, str], Tensor]) -> None:
+        """With the paper's Table 1: the geometric means of F_R and F_E for bright or dark text on either ground."""
+        rows = {
+            key: [int(c[0]), *(share(right, c[0]) for right in c[1:4]), *(c[4:] / c[0]).exp().tolist()]
+            for key, c in sorted(totals.items(), key=lambda row: (row[0][0] != "paper", row[0][1].swapcase()))
+        }
+        columns = ["conditions", "text", "lines", "fixed, with margins", "fixed", "fitted", "F_R", "F_E"]
+        log_table(self, "polarity", columns, [(*key, *row) for key, row in rows.items()])
+        self.log_headline(rows["paper", "all"][2], rows["hard", "all"][2])
 
 
 def _windows(batch: list[Sample]) -> tuple[Tensor, Tensor]:
