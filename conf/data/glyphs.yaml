@@ -19,6 +19,9 @@ unseen_fonts:
   - ibm-plex-sans-kr/700
   - hahmlet/400
   - hahmlet/700
+unrelated_fonts: []  # a further test; hier6_cnn names some
+more: {}  # further training scans a syllable, by font
+focus: 0.0  # the share of each batch that is drawn by its loss
 train: 10  # samples a syllable and font
 val: 5
 test: 2  # of the other 228

@@ -9,6 +9,7 @@ model:
     _target_: jamak.models.femcbp.FeMcbp
     cells: 8
     hidden: [160, 128, 96]
+  init: null  # a weights file, in place of `net`
   export_as: femcbp
   features: mesh${model.net.cells}
   optimiser: adamw

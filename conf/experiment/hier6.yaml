@@ -7,20 +7,26 @@ model:
   _target_: jamak.training.papers.sixtypes.SixTypeModule
   net:
     _target_: jamak.models.hier6.Hier6
-    hidden: 128
-    vowel_hidden: 48
+    hidden: 96
+    vowel_hidden: 72
     flat: false
     consonant_inputs: true
+  init: null  # a weights file, in place of `net`
   export_as: hier6
   features: ddd
   optimiser: adamw
-  lr: 0.003
-  weight_decay: 0.05
+  lr: 0.008
+  weight_decay: 0.15
   patience: null
   distortion: 0.0
+  photocopies: true
+  untouched: 0.25
+
+data:
+  focus: 0.75
 
 trainer:
-  max_epochs: 8
+  max_epochs: 7
   limit_val_batches: 20
 
 smoke:

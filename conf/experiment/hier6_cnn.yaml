@@ -13,13 +13,26 @@ model:
     vowel_hidden: 32
     flat: false
     consonant_inputs: true
+  init: null  # a weights file, in place of `net`
   export_as: hier6_cnn
   lr: 0.003
   weight_decay: 0.05
   distortion: 0.5
+  untouched: 0.25
 
 data:
   batch_size: 128
+  # Those of `unseen_fonts` that are no kin of the nine, and the display families that fonts.toml holds out.
+  unrelated_fonts:
+    - line-seed-sans-kr/Rg
+    - line-seed-sans-kr/Bd
+    - ibm-plex-sans-kr/400
+    - ibm-plex-sans-kr/700
+    - hahmlet/400
+    - hahmlet/700
+    - cafe24-ohsquare
+    - hakgyoansim-moheomga/OTFR
+    - hakgyoansim-tuho
 
 trainer:
   precision: auto
@@ -27,6 +40,6 @@ trainer:
   limit_val_batches: 40
 
 smoke:
-  data: {fonts: [builtin/Sans], unseen_fonts: [builtin/Serif], syllables: 24, train: 2, val: 1, test: 1, web: 4, batch_size: 24}
+  data: {fonts: [builtin/Sans], unseen_fonts: [builtin/Serif], unrelated_fonts: [builtin/Serif], syllables: 24, train: 2, val: 1, test: 1, web: 4, batch_size: 24}
   model: {net: {width: 4, channels: 2, hidden: 8, vowel_hidden: 4}}
   trainer: {max_epochs: 1}

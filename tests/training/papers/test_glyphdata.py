@@ -1,4 +1,5 @@
 import csv
+import logging
 
 import numpy as np
 import pytest
@@ -10,7 +11,9 @@ from jamak.synth import glyphs
 from jamak.synth.fonts import builtin_faces
 from jamak.synth.glyphs import SETTINGS, Scanner, Setting, draw, find_faces
 from jamak.synth.mpegglyphs import through_mpeg1
-from jamak.training.papers.distort import distort
+from jamak.training import progress
+from jamak.training.papers.distort import distort, photocopy
+from jamak.training.papers.focus import FocusSampler
 from jamak.training.papers.glyphdata import GlyphData
 
 
@@ -62,6 +65,43 @@ def test_distortion_moves_some_pixels_and_keeps_most():
     torch.manual_seed(0)
     batch = sets()["train"].glyphs(torch.arange(40))
     assert 0.03 < (distort(batch, 1.0) != batch).float().mean() < 0.3
+
+
+def test_a_photocopy_keeps_each_glyph_in_its_place():
+    torch.manual_seed(0)
+    batch = sets()["train"].glyphs(torch.arange(40))
+    copies = photocopy(batch)
+    assert 0.02 < (copies != batch).float().mean() < 0.2
+    assert (torch.cdist(copies.flatten(1), batch.flatten(1)).argmin(1) // 10).tolist() == [n // 10 for n in range(40)]
+
+
+def test_more_scans_leave_the_other_sets_and_their_settings_alone(monkeypatch):
+    used, scans = [], Scanner.scans
+    monkeypatch.setattr(Scanner, "scans", lambda *arguments: used.append(arguments[-1]) or scans(*arguments))
+    data = GlyphData(["builtin/Sans"], ["builtin/Serif"], syllables=4, web=2, more={"builtin/Sans": 30})
+    data.setup("fit")
+    assert len(data.sets["train"]) == 4 * 40
+    assert torch.equal(data.sets["seen"].bits, sets()["seen"].bits)
+    assert [len({*first, *more}) for first, more in zip(used[:4], used[4:8], strict=True)] == [47] * 4
+    assert data.seen_settings() == [setting for settings in used[:4] for setting in settings[15:]]
+
+
+def test_the_sampler_returns_to_what_is_still_wrong():
+    glyphs = sets()["train"]
+    sampler = FocusSampler(glyphs, batch_size=20, focus=0.5, seed=0, processes=1, rank=0)
+    for _ in range(30):
+        sampler.note(torch.arange(40), (torch.arange(40) >= 30).float())
+    hard, even = torch.tensor(list(sampler)).view(2, 2, 10).unbind(1)
+    assert (hard >= 30).all()
+    assert len(hard.unique()) > 4
+    assert len(glyphs.syllables[even].unique()) == 4
+
+
+def test_a_log_says_what_is_rendered_and_how_far_it_is(monkeypatch, caplog):
+    monkeypatch.setattr(progress, "LINE_SECONDS", 0)
+    with caplog.at_level(logging.INFO):
+        sets()
+    assert "Scanning 68 glyphs of NotoSansKR-Regular (font 1 of 1): 50%" in caplog.text
 
 
 def test_fonts_that_cannot_be_had(monkeypatch, caplog):

@@ -3,6 +3,24 @@
 import torch
 from torch import Tensor
 from torch.nn import functional as F
+from torchvision.transforms import v2
+
+from jamak.ops.glyphs import normalise
+
+_SHARING = 32  # glyphs that share one draw of a transform, which draws once for whatever it is given
+_PLACE = v2.RandomAffine(3, scale=(0.88, 0.94), shear=1, interpolation=v2.InterpolationMode.BILINEAR)
+_BLUR = v2.GaussianBlur(5, sigma=(0.8, 1.4))
+_GRAIN = v2.Compose([v2.GaussianNoise(sigma=0.09, clip=False), v2.Resize(64)])
+_LEVELS = (0.22, 0.6)  # the grey above which a copy is ink: from a dark copy to a faint one
+
+
+def photocopy(glyphs: Tensor) -> Tensor:
+    """Float (N, 1, 64, 64) of 0 and 1 after one more copy: a little turned, frayed, and darker or fainter."""
+    with torch.autocast(glyphs.device.type, enabled=False):
+        # As the channels of one picture, a group needs only one sampling grid.
+        grey = torch.cat([_BLUR(_PLACE(group)) for group in glyphs.squeeze(1).split(_SHARING)]).unsqueeze(1)
+        grain = _GRAIN(grey.new_zeros(len(grey), 1, 24, 24)) * (grey > 0.02)
+        return normalise(grey + grain > grey.new_empty(len(grey), 1, 1, 1).uniform_(*_LEVELS))
 
 
 def distort(glyphs: Tensor, strength: float) -> Tensor:

@@ -1,24 +1,23 @@
 """The data of hier6, hier6_cnn and femcbp: PHD08 or its stand-in, fonts kept out of training, and web glyphs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from pytorch_lightning import LightningDataModule
-from rich.console import Console
-from rich.progress import track
+from torch import Tensor
 from torch.utils.data import DataLoader
 
 from jamak import hangul
 from jamak.errors import InputError, UsageError
 from jamak.synth import phd08
 from jamak.synth.fonts import Face
-from jamak.synth.glyphs import SETTINGS, WEB_SIZES, Scanner, find_faces, syllable_sample, web_glyph
+from jamak.synth.glyphs import SETTINGS, WEB_SIZES, Scanner, Setting, find_faces, syllable_sample, web_glyph
+from jamak.training.papers.focus import FocusSampler
 from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key
-
-TESTS = ("seen", "unseen", "web")
+from jamak.training.progress import progress
 
 
 class GlyphData(LightningDataModule):
@@ -27,6 +26,9 @@ class GlyphData(LightningDataModule):
     Args:
         fonts: the fonts of the stand-in; see `find_faces`.
         unseen_fonts: scanned the same way, once a syllable, for the `unseen` test set only.
+        unrelated_fonts: likewise, for the `unrelated` test set: no kin of `fonts`. It may be empty.
+        more: further training scans a syllable for some of the stand-in's `fonts`, in settings that no other set has.
+        focus: the share of each training batch that is drawn by its loss; see `FocusSampler`.
         folder: the real PHD08, which then takes the place of the stand-in.
         web: glyphs for each size class of the `web` test set, in all those fonts.
         syllables: use only so many of the 2,350.
@@ -44,6 +46,9 @@ class GlyphData(LightningDataModule):
         syllables: int | None = None,
         batch_size: int = 512,
         seed: int = 0,
+        unrelated_fonts: Sequence[str] = (),
+        more: Mapping[str, int] | None = None,
+        focus: float = 0.0,
     ) -> None:
         super().__init__()
         if min(train, val, test, web) < 1 or train + val + test > len(SETTINGS):
@@ -52,7 +57,17 @@ class GlyphData(LightningDataModule):
             )
         if not fonts or not unseen_fonts or batch_size < 2:
             raise UsageError("data.fonts and data.unseen_fonts each need a font, and data.batch_size is 2 or more")
-        self.fonts, self.unseen_fonts = fonts, unseen_fonts
+        if not 0 <= focus <= 1:
+            raise UsageError(f"data.focus is a share from 0 to 1, not {focus}")
+        self.fonts, self.unseen_fonts, self.unrelated_fonts = fonts, unseen_fonts, unrelated_fonts
+        spare = len(SETTINGS) - train - val - test
+        self.more = {
+            font: min(count, spare) for font, count in (more or {}).items() if font in fonts and spare > 0 < count
+        }
+        self.focus = focus
+        self.sampler: FocusSampler | None = None
+        self._losses: Tensor | None = None  # the sampler's, from a checkpoint
+        self.tests = ["seen", "unseen", "web", *["unrelated"] * bool(unrelated_fonts)]
         self.files = None if folder is None else phd08.syllable_files(Path(str(folder)).expanduser())
         self.splits = ["train"] * train + ["val"] * val + ["seen"] * test
         self.web, self.batch_size, self.seed = web, batch_size, seed
@@ -76,38 +91,78 @@ class GlyphData(LightningDataModule):
         if self.files is None:
             sets = cached_sets("scans", [key, self.splits, font_key(seen)], partial(self._scans, seen, self.splits))
             fonts = [face.path.stem for face in seen]
+            for font, face in enumerate(seen):
+                if count := next((n for name, n in self.more.items() if find_faces([name]) == [face]), 0):
+                    scans = partial(self._font_scans, face, font, ["train"] * count, len(self.splits))
+                    sets["train"] += cached_sets("more", [key, len(self.splits), count, font, font_key([face])], scans)[
+                        "train"
+                    ]
         else:
             stamps = [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in self.files.values()]
             sets = cached_sets("phd08", [self.seed, self.splits, stamps], partial(self._real, self.files))
             fonts = [f"font {index}" for index in range(int(sets["seen"].groups.max()) + 1)]
         sets |= cached_sets("unseen", [key, font_key(unseen)], partial(self._scans, unseen, ["unseen"]))
         sets |= cached_sets("web", [key, self.web, font_key(seen + unseen)], partial(self._web, seen + unseen))
-        self.sets = sets
         self.group_names = {"seen": fonts, "unseen": [face.path.stem for face in unseen], "web": list(WEB_SIZES)}
+        if self.unrelated_fonts:
+            faces = find_faces(self.unrelated_fonts)
+            sets |= cached_sets("unrelated", [key, font_key(faces)], partial(self._scans, faces, ["unrelated"]))
+            self.group_names["unrelated"] = [face.path.stem for face in faces]
+        self.sets = sets
+
+    def seen_settings(self) -> list[Setting]:
+        """How each glyph of the stand-in's `seen` set was scanned."""
+        tested = slice(self.splits.index("seen"), len(self.splits))
+        fonts = range(len(self.group_names["seen"]))
+        return [SETTINGS[index] for font in fonts for order in self._orders(font) for index in order[tested]]
+
+    def state_dict(self) -> dict[str, Tensor]:
+        return {} if self.sampler is None else {"losses": self.sampler.losses}
+
+    def load_state_dict(self, state_dict: dict[str, Tensor]) -> None:
+        self._losses = state_dict.get("losses")
 
     def train_dataloader(self) -> DataLoader:
         assert self.trainer is not None
         share = {"processes": self.trainer.world_size, "rank": self.trainer.global_rank}
-        return self.sets["train"].loader(self.batch_size, seed=self.seed, **share)
+        glyphs = self.sets["train"]
+        if not self.focus:
+            return glyphs.loader(self.batch_size, seed=self.seed, **share)
+        self.sampler = FocusSampler(glyphs, self.batch_size, self.focus, self.seed, **share)
+        if self._losses is not None and self._losses.shape == self.sampler.losses.shape:
+            self.sampler.losses.copy_(self._losses)
+        ragged = len(self.sampler) > self.batch_size
+        return DataLoader(glyphs, self.batch_size, sampler=self.sampler, collate_fn=tuple, drop_last=ragged)
 
     def val_dataloader(self) -> DataLoader:
         return self.sets["val"].loader(self.batch_size, seed=self.seed)  # so that limit_val_batches takes a fair sample
 
     def test_dataloader(self) -> list[DataLoader]:
-        return [self.sets[name].loader(self.batch_size) for name in TESTS]
+        return [self.sets[name].loader(self.batch_size) for name in self.tests]
+
+    def _orders(self, font: int) -> list[np.ndarray]:
+        """For each syllable, the order in which the sets take their settings."""
+        rng = np.random.default_rng([self.seed, 2, font])
+        return [rng.permutation(len(SETTINGS)) for _ in self.syllables]
 
     def _scans(self, faces: Sequence[Face], splits: Sequence[str]) -> Iterator[Sample]:
         for font, face in enumerate(faces):
-            scanner = Scanner(np.random.default_rng([self.seed, 1, font]))
-            order = np.random.default_rng([self.seed, 2, font])
-            for syllable in _progress(self.syllables, f"Scanning {face.path.stem}"):
-                settings = [SETTINGS[index] for index in order.permutation(len(SETTINGS))[: len(splits)]]
-                inks = scanner.scans(face, hangul.COMMON_SYLLABLES[syllable], settings)
-                yield from (Sample(split, ink, syllable, font) for split, ink in zip(splits, inks, strict=True))
+            yield from self._font_scans(face, font, splits, 0, f" (font {font + 1} of {len(faces)})")
+
+    def _font_scans(
+        self, face: Face, font: int, splits: Sequence[str], taken: int, place: str = ""
+    ) -> Iterator[Sample]:
+        """One scan for each of `splits`, in the settings after the first `taken`."""
+        scanner = Scanner(np.random.default_rng([self.seed, 4 if taken else 1, font]))
+        description = f"Scanning {len(splits) * len(self.syllables):,} glyphs of {face.path.stem}{place}"
+        for syllable, order in zip(progress(self.syllables, description), self._orders(font), strict=True):
+            settings = [SETTINGS[index] for index in order[taken : taken + len(splits)]]
+            inks = scanner.scans(face, hangul.COMMON_SYLLABLES[syllable], settings)
+            yield from (Sample(split, ink, syllable, font) for split, ink in zip(splits, inks, strict=True))
 
     def _real(self, files: dict[int, Path]) -> Iterator[Sample]:
         rng = np.random.default_rng(self.seed)
-        for syllable in _progress(list(files), "Reading PHD08"):
+        for syllable in progress(list(files), "Reading PHD08"):
             by_font = defaultdict(list)
             for record in phd08.records(files[syllable]):
                 by_font[record.font].append(record)
@@ -120,12 +175,9 @@ class GlyphData(LightningDataModule):
 
     def _web(self, faces: Sequence[Face]) -> Iterator[Sample]:
         rng = np.random.default_rng([self.seed, 3])
-        for group, (low, high) in enumerate(WEB_SIZES.values()):
-            for syllable in np.resize(rng.permutation(self.syllables), self.web):
+        for group, (name, (low, high)) in enumerate(WEB_SIZES.items()):
+            for syllable in progress(
+                np.resize(rng.permutation(self.syllables), self.web), f"Drawing {name} web glyphs"
+            ):
                 face, size = faces[int(rng.integers(len(faces)))], int(rng.integers(low, high))
                 yield Sample("web", web_glyph(face, hangul.COMMON_SYLLABLES[syllable], size, rng), syllable, group)
-
-
-def _progress(items: Sequence[int] | np.ndarray, description: str) -> Iterator[int]:
-    console = Console(stderr=True)
-    yield from track(items, description, console=console, transient=True, disable=not console.is_terminal)

@@ -12,10 +12,12 @@ from torch import Tensor
 from jamak import weights
 from jamak.errors import UsageError
 from jamak.models.heads import SixTypeRecogniser
-from jamak.training.papers.distort import distort
-from jamak.training.papers.glyphdata import TESTS, GlyphData
-from jamak.training.papers.recognition import log_errors, log_figures, percent
-from jamak.training.report import Cell, log_table
+from jamak.training.papers.distort import distort, photocopy
+from jamak.training.papers.fitting import load_as
+from jamak.training.papers.glyphdata import GlyphData
+from jamak.training.papers.glyphsets import in_cache_sized_parts
+from jamak.training.papers.recognition import log_errors, one_cycle_adamw, percent
+from jamak.training.report import Cell, log_figures, log_table
 
 Batch = tuple[Tensor, Tensor, Tensor]
 
@@ -28,7 +30,10 @@ class SixTypeModule(LightningModule):
         features: the name under which the net's fixed features are cached; None computes them in every step.
         optimiser: `adamw` with a one-cycle schedule, or Ham et al.'s `sgd` at a constant rate with no momentum.
         patience: stop after so many validations without a better accuracy.
-        distortion: the strength of `distort`, which needs `features` to be None.
+        distortion: the strength of `distort`.
+        photocopies: whether training glyphs go through `photocopy`.
+        untouched: the share of each batch, from its start, that neither changes: the net must see the scans' own grain.
+        init: a weights file of `net`'s kind, which takes its place: to train further, or with `fit=false` to test.
     """
 
     def __init__(
@@ -41,24 +46,32 @@ class SixTypeModule(LightningModule):
         weight_decay: float = 0.05,
         patience: int | None = None,
         distortion: float = 0.0,
+        photocopies: bool = False,
+        untouched: float = 0.25,
+        init: str | None = None,
     ) -> None:
         super().__init__()
         if optimiser not in ("adamw", "sgd"):
             raise UsageError(f"model.optimiser is {optimiser!r}; use adamw or sgd")
-        if distortion and features:
-            raise UsageError("cached features cannot be distorted; add model.features=null")
+        if not 0 <= untouched < 1:
+            raise UsageError(f"model.untouched is a share from 0 to under 1, not {untouched}")
+        net = net if init is None else load_as(Path(init).expanduser(), type(net), f"{export_as}.safetensors").train()
         self.net, self.export_as, self.features = net, export_as, features
         self.optimiser, self.lr, self.weight_decay = optimiser, lr, weight_decay
-        self.patience, self.distortion = patience, distortion
+        self.patience, self.distortion, self.photocopies, self.untouched = patience, distortion, photocopies, untouched
         self.results: dict[str, dict[str, list[Tensor]]] = {}
 
     @property
     def data(self) -> GlyphData:
         return self.trainer.datamodule  # type: ignore[attr-defined]
 
+    @property
+    def augments(self) -> bool:
+        return bool(self.distortion or self.photocopies)
+
     def setup(self, stage: str) -> None:
         if self.features:
-            for name in ("train", "val") if stage == "fit" else TESTS:
+            for name in ["val", *["train"] * (not self.augments)] if stage == "fit" else self.data.tests:
                 self.data.sets[name] = self.data.sets[name].with_features(self.net.features, self.features)
 
     def configure_callbacks(self) -> list[Callback]:
@@ -67,20 +80,21 @@ class SixTypeModule(LightningModule):
     def configure_optimizers(self) -> Any:
         if self.optimiser == "sgd":
             return torch.optim.SGD(self.parameters(), self.lr)
-        optimiser = torch.optim.AdamW(self.parameters(), self.lr, weight_decay=self.weight_decay, fused=True)
-        steps = max(int(self.trainer.estimated_stepping_batches), 20)
-        schedule = torch.optim.lr_scheduler.OneCycleLR(
-            optimiser, self.lr, total_steps=steps, pct_start=0.1, cycle_momentum=False
-        )
-        return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+        return one_cycle_adamw(self, self.lr, self.weight_decay)
 
     def training_step(self, batch: Batch, _: int) -> Tensor:
-        inputs, syllables, _indices = batch
-        if self.distortion:
-            # A quarter stays as it is, or the net would never see the scans' own grain.
-            kept, changed = inputs.tensor_split([len(inputs) // 4])
-            inputs = torch.cat([kept, distort(changed, self.distortion)])
-        loss = self.net.loss(self._features(inputs), syllables)
+        inputs, syllables, indices = batch
+        if self.augments:
+            kept, changed = inputs.tensor_split([int(len(inputs) * self.untouched)])
+            changed = distort(changed, self.distortion) if self.distortion else changed
+            glyphs = torch.cat([kept, in_cache_sized_parts(photocopy, changed) if self.photocopies else changed])
+            features = in_cache_sized_parts(self.net.features, glyphs)
+        else:
+            features = self._features(inputs)
+        losses = self.net.losses(features, syllables)
+        if self.data.sampler is not None:
+            self.data.sampler.note(indices, losses)
+        loss = losses.mean()
         self.log("train/loss", loss, prog_bar=True)
         return loss
 
@@ -94,7 +108,7 @@ class SixTypeModule(LightningModule):
         self.log_dict(figures, prog_bar=True, batch_size=len(syllables), sync_dist=True)
 
     def on_test_start(self) -> None:
-        self.results = {name: defaultdict(list) for name in TESTS}
+        self.results = {name: defaultdict(list) for name in self.data.tests}
 
     def test_step(self, batch: Batch, batch_idx: int, dataloader_idx: int = 0) -> None:
         inputs, syllables, indices = batch
@@ -113,19 +127,17 @@ class SixTypeModule(LightningModule):
             "right": answer == syllables,
         }
         for field, values in result.items():
-            self.results[TESTS[dataloader_idx]][field].append(values.cpu())
+            self.results[self.data.tests[dataloader_idx]][field].append(values.cpu())
 
     def on_test_epoch_end(self) -> None:
-        results = {name: {f: torch.cat(parts) for f, parts in self.results[name].items()} for name in TESTS}
-        seen, unseen, web = results.values()
-        labels = {"seen": f"seen fonts ({self.data.source})", "unseen": "unseen fonts"}
+        results = {name: {f: torch.cat(parts) for f, parts in fields.items()} for name, fields in self.results.items()}
+        seen = results["seen"]
+        labels = {name: f"{name} fonts" for name in results if name != "web"}
+        labels["seen"] += f" ({self.data.source})"
         for table, field in (
             ("table2_type_accuracy", "type_right"),
             ("table3_syllable_accuracy", "right"),
-            (
-                "table3_jamo_by_jamo",
-                "stepwise_right",
-            ),  # the paper's decision, which may spell a syllable outside the set
+            ("table3_jamo_by_jamo", "stepwise_right"),  # the paper's decision, which may spell any of the 11,172
         ):
             rows = [[label, *_by(results[n][field], results[n]["type"], 6)] for n, label in labels.items()]
             log_table(self, table, ["data", *(f"type {kind}" for kind in range(1, 7)), "all"], rows)
@@ -135,17 +147,27 @@ class SixTypeModule(LightningModule):
         log_table(self, "table4_web_glyphs", [*names["web"], "all"], [by_group["web"]])
         rows = [[n, font, figure] for n in labels for font, figure in zip(names[n], by_group[n], strict=False)]
         log_table(self, "fonts", ["data", "font", "accuracy"], rows, show=False)
+        if self.data.files is None:
+            self._log_by_threshold(seen["right"])
         log_errors(self, self.data.sets["seen"], seen["index"], seen["answer"], seen["score"])
         log_figures(
             self,
             {
                 "accuracy": percent(seen["right"]),
+                "paper_conditions": percent(seen["right"]),
+                "hard_conditions": percent(results.get("unrelated", results["unseen"])["right"]),
                 "accuracy_jamo_by_jamo": percent(seen["stepwise_right"]),
                 "accuracy_type": percent(seen["type_right"]),
-                "accuracy_unseen": percent(unseen["right"]),
-                "accuracy_web": percent(web["right"]),
+                **{f"accuracy_{name}": percent(r["right"]) for name, r in results.items() if name != "seen"},
             },
         )
+
+    def _log_by_threshold(self, right: Tensor) -> None:
+        levels, columns = torch.tensor([s.threshold for s in self.data.seen_settings()]).unique(return_inverse=True)
+        fonts = self.data.sets["seen"].groups
+        chosen = {name: fonts == font for font, name in enumerate(self.data.group_names["seen"])} | {"all": fonts >= 0}
+        rows = [[name, *_by(right[its], columns[its], len(levels))] for name, its in chosen.items()]
+        log_table(self, "scan_thresholds", ["font", *(f"threshold {level}" for level in levels.tolist()), "all"], rows)
 
     def export(self, folder: Path) -> None:
         weights.save(self.net, folder / f"{self.export_as}.safetensors", half=True)
