@@ -1,3 +1,4 @@
+import argparse
 import json
 import os
 import signal
@@ -89,6 +90,51 @@ def test_a_crash_leaves_the_last_timed_checkpoint(tmp_path, monkeypatch):
     assert steps(tmp_path / "logs" / "femcbp" / "crash") == 3
 
 
+@pytest.mark.parametrize("what", ["loss", "weights"])
+def test_numbers_that_are_not_finite_stop_the_run_and_are_never_saved(what, tmp_path, monkeypatch, capsys):
+    original = SixTypeModule.training_step
+
+    def training_step(self, *arguments):
+        loss = original(self, *arguments)
+        if self.global_step == 2 and what == "weights":
+            loss.register_hook(lambda gradient: gradient * torch.nan)
+        return loss + torch.inf if self.global_step == 2 and what == "loss" else loss
+
+    monkeypatch.setattr(SixTypeModule, "training_step", training_step)
+    with pytest.raises(SystemExit) as stopped:
+        train(tmp_path, *SMALL, "name=nan", "checkpoint_minutes=0")
+    folder = tmp_path / "logs" / "femcbp" / "nan"
+    assert stopped.value.code == 1
+    assert f"the {what} stopped being finite by step 3" in capsys.readouterr().err
+    assert steps(folder) == 2
+    assert not list(folder.glob("*.safetensors"))
+
+
+@pytest.mark.parametrize("experiment", ["hier6", "directional", "hier6_captions", "split"])
+def test_gradients_are_clipped_under_bfloat16(experiment, tmp_path):
+    overrides = ("trainer.precision=bf16-mixed", "trainer.gradient_clip_val=0.5", "test=false")
+    assert steps(train(tmp_path, f"experiment={experiment}", "debug=smoke", *overrides)) > 0
+
+
+def test_a_help_text_that_python_3_14_would_refuse(tmp_path, monkeypatch, capsys):
+    add = argparse.ArgumentParser.add_argument
+    monkeypatch.setattr(argparse._ActionsContainer, "_check_help", lambda _, a: "%" in (a.help or ""), raising=False)
+    monkeypatch.setattr(argparse.ArgumentParser, "add_argument", lambda p, *a, **k: p._check_help(add(p, *a, **k)))
+    with pytest.raises(SystemExit):
+        train(tmp_path)
+    assert "choose one with experiment=NAME" in capsys.readouterr().err
+
+
+def test_a_weights_file_is_tested_in_place_of_the_net(whole, tmp_path, capsys):
+    folder = train(
+        tmp_path, *SMALL, "fit=false", f"model.init={whole / 'femcbp.safetensors'}", "model.net.hidden=[4,4,4]"
+    )
+    assert same(exported(folder), exported(whole))
+    with pytest.raises(SystemExit):
+        train(tmp_path, "experiment=hier6", "debug=smoke", f"model.init={whole / 'femcbp.safetensors'}")
+    assert "femcbp.safetensors: holds a fe-mcbp" in capsys.readouterr().err
+
+
 def test_fit_false_tests_a_checkpoint_in_a_folder_of_its_own(whole, tmp_path):
     folder = train(tmp_path, *SMALL, "fit=false", f"resume={whole / 'last.ckpt'}", "seed=5")
     assert same(exported(folder), exported(whole))
@@ -102,6 +148,7 @@ def test_fit_false_tests_a_checkpoint_in_a_folder_of_its_own(whole, tmp_path):
         ((*SMALL, "folder={whole}"), 2, "already holds a run"),
         ((*SMALL, "resume={whole}/none"), 1, "no such checkpoint"),
         ((*SMALL, "resume={whole}/femcbp.safetensors"), 1, "not a checkpoint"),
+        (("experiment=stroke", "debug=smoke", "data.train=0"), 2, "nothing to fit on"),
         ((*SMALL, "resume={whole}", "model.net.cells=5"), 1, "does not fit this model"),
         ((*SMALL, "model.optimiser=lion"), 2, "use adamw or sgd"),
         ((*SMALL, "data.fonts=[comic]"), 2, "no font 'comic'"),
@@ -174,15 +221,21 @@ def wandb_records(content):
 
 
 def test_online_without_a_login_stays_offline(tmp_path, monkeypatch, caplog):
+    import wandb
+
     from jamak.training import loggers
 
     monkeypatch.setenv("WANDB_ERROR_REPORTING", "false")
     monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
     monkeypatch.delenv("WANDB_API_KEY", raising=False)
+    monkeypatch.setenv("WANDB_CONFIG_DIR", str(tmp_path))
     monkeypatch.setattr(loggers, "WandbLogger", lambda **arguments: arguments)
-    assert loggers.wandb_logger(tmp_path, "hier6", {"fit": True}, [], mode="online")["mode"] == "offline"
+    try:
+        assert loggers.wandb_logger(tmp_path, "hier6", {"fit": True}, [], mode="online")["mode"] == "offline"
+    finally:
+        wandb.teardown()
     assert "wandb login" in caplog.text
-    monkeypatch.setenv("WANDB_API_KEY", "0" * 40)
+    monkeypatch.setattr(wandb, "login", lambda prompt, verify: not prompt)  # with a key, the real one calls W&B
     assert loggers.wandb_logger(tmp_path, "hier6", {"fit": True}, [], mode="online")["mode"] == "online"
 
 
