@@ -115,8 +115,8 @@ def _precision() -> str:
 
 
 def may_round(device: torch.device) -> bool:
-    """8-bit integers are for a CPU without bfloat16, unless $JAMAK_PRECISION is float32."""
-    return device.type == "cpu" and _precision() != "float32" and fastest_dtype(device) == torch.float32
+    """8-bit integers are for a CPU, unless $JAMAK_PRECISION is float32."""
+    return device.type == "cpu" and _precision() != "float32"
 
 
 def fastest_dtype(device: torch.device) -> torch.dtype:

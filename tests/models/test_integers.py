@@ -56,6 +56,18 @@ def test_a_reader_in_integers_sees_nearly_the_same(monkeypatch):
     assert error(fast.features(*inputs)[1], reader.features(*inputs)[1]) < 0.15
 
 
+@needs_operators
+def test_beside_bfloat16_only_the_detector_is_rounded(monkeypatch):
+    monkeypatch.delenv("JAMAK_PRECISION", raising=False)
+    monkeypatch.setattr(torch.cpu, "_is_avx512_bf16_supported", lambda: True, raising=False)
+    pictures = noise(2, 3, 64, 64)
+    detector = measured(LineDetector((8, 8, 8, 8)), pictures)
+    reader = measured(LineReader(channels=(8, 8, 8, 8, 16)), noise(2, 3, 32, 96), torch.tensor([96, 96]))
+    assert rounded_layers(fast := for_inference(detector, CPU))
+    assert fast(pictures).shape == detector(pictures).shape
+    assert not rounded_layers(for_inference(reader, CPU))
+
+
 @pytest.mark.parametrize(("precision", "has_ceilings"), [("float32", True), ("int8", False)])
 def test_floats_stay_when_asked_for_and_without_ceilings(monkeypatch, precision, has_ceilings):
     monkeypatch.setenv("JAMAK_PRECISION", precision)

@@ -21,7 +21,9 @@ from rapidfuzz import fuzz
 from jamak.devices import fastest_dtype, gpu_fault
 from jamak.errors import JamakError, JamakWarning, UsageError
 from jamak.evaluation.scoring import letters
+from jamak.models.detector import LineDetector
 from jamak.models.layers import in_integers
+from jamak.models.reader import LineReader
 from jamak.options import ReadOptions
 from jamak.pipeline import Pipeline
 from jamak.results import Reading
@@ -94,7 +96,9 @@ def devices() -> list[Part]:
 
 def _precision(device: str) -> str:
     chosen = torch.device(device)
-    return "int8" if in_integers(chosen) else str(fastest_dtype(chosen)).removeprefix("torch.")
+    floats = str(fastest_dtype(chosen)).removeprefix("torch.")
+    used = ("int8" if in_integers(net, chosen) else floats for net in (LineDetector, LineReader))
+    return " and ".join(dict.fromkeys(used))
 
 
 def decoders() -> list[Part]:

@@ -78,7 +78,11 @@ def _fold(block: Conv) -> None:
 
 def for_inference(model: Model, device: torch.device) -> Model:
     """A copy on `device` with batch norm folded into the convolutions, in the fastest layout and precision."""
-    model, dtype = copy.deepcopy(model).eval().requires_grad_(False), fastest_dtype(device)
+    rounded = bool(getattr(model, "ceilings", None)) and in_integers(type(model), device)
+    model, dtype = (
+        copy.deepcopy(model).eval().requires_grad_(False),
+        torch.float32 if rounded else fastest_dtype(device),
+    )
     blocks = {name: block for name, block in model.named_modules() if isinstance(block, Conv)}
     for block in blocks.values():
         _fold(block)
@@ -86,14 +90,15 @@ def for_inference(model: Model, device: torch.device) -> Model:
     if device.type == "cpu" and _can_pack(dtype):
         for name, block in blocks.items():
             model.set_submodule(name, _Packed(block))
-    if getattr(model, "ceilings", None) and in_integers(device):
+    if rounded:
         _round(model, blocks)
     return model
 
 
-def in_integers(device: torch.device) -> bool:
-    """Whether nets that know their ceilings run in 8-bit integers on `device`."""
-    return may_round(device) and integers.available()
+def in_integers(net: type[nn.Module], device: torch.device) -> bool:
+    """Whether such a net, if it knows its ceilings, runs in 8-bit integers on `device`."""
+    gains = getattr(net, "integers_beat_bfloat16", False) or fastest_dtype(device) == torch.float32
+    return gains and may_round(device) and integers.available()
 
 
 def _round(model: Any, blocks: dict[str, Conv]) -> None:

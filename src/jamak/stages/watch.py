@@ -93,4 +93,5 @@ def _edges(luma: Pixels) -> Pixels:
     """The signed horizontal gradient, at 360 rows or fewer, in whole cells."""
     rows = min(len(luma), 360 if len(luma) <= 720 else 432) // _CELL * _CELL
     size = (max(round(luma.shape[1] * rows / len(luma) / _CELL), 1) * _CELL, max(rows, _CELL))
-    return cv2.convertScaleAbs(cv2.Sobel(cv2.resize(luma, size), cv2.CV_16S, 1, 0, ksize=1), alpha=0.5, beta=_FLAT)
+    wider = cv2.copyMakeBorder(cv2.resize(luma, size), 0, 0, 1, 1, cv2.BORDER_REFLECT_101)
+    return cv2.addWeighted(wider[:, 2:], 0.5, wider[:, :-2], -0.5, _FLAT)
