@@ -44,10 +44,12 @@ class SceneRenderer:
         canvas = self.backgrounds.busy(rng, width, height, rng.randint(0, 5))
         taken: list[Rectangle] = []
         labels: list[Label] = []
-        for _ in range(rng.choice([0, 1, 2, 2, 3, 3, 4, 5])):
+        for _ in range(rng.choice([0, 1, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5])):
             size = self.sizes[0] * math.exp(rng.triangular(0, math.log(self.sizes[1] / self.sizes[0]), math.log(3.5)))
-            if not taken and rng.random() < 0.25:  # large text finds room only while the picture is empty
+            if not taken and rng.random() < 0.18:  # large text finds room only while the picture is empty
                 size = rng.uniform(0.45, 1) * self.sizes[1]
+            elif taken and rng.random() < 0.5:  # and small text finds it most easily
+                size = min(size, self.sizes[0] * rng.uniform(1.1, 2.6))
             size = min(size, height / 1.6)
             labels += self._block(rng, canvas, taken, size)
         return self._damage(rng, canvas), labels
@@ -66,10 +68,10 @@ class SceneRenderer:
         """Sprites with the corners of their boxes, and whether each has a plate of its own. `room` is in syllables."""
         style = random_style(rng)
         length = rng.choice([rng.randint(1, 4), *(rng.randint(2, min(22, max(3, round(room * 1.4)))),) * 3])
-        kind = rng.choices(["line", "stack", "row", "columns"], [50, 27, 16, 7])[0]
+        kind = rng.choices(["line", "stack", "row", "columns"], [42, 35, 17, 6])[0]
         placed: list[tuple[Sprite, float, float]] = []
         x = y = 0.0
-        centred, gap = rng.random() < 0.5, rng.uniform(0.06, 0.6)
+        centred, gap = rng.random() < 0.5, rng.triangular(0.05, 0.65, 0.15)
         own_plates = kind == "row" and rng.random() < 0.6
         for _ in range(1 if kind == "line" else rng.randint(1, 2) if kind == "columns" else rng.randint(2, 3)):
             if own_plates:
@@ -121,8 +123,8 @@ class SceneRenderer:
                 draw_ground(rng, level, tuple(box), size, sprite.style, bar=True)
         else:
             draw_ground(rng, level, (*(centre - extent / 2), *(centre + extent / 2)), size, style, bar=False)
-        if rng.random() < 0.1:
-            _badge(rng, level, boxes[0], size)
+        if rng.random() < 0.18:
+            _badge(rng, level, np.hstack([centre - extent / 2, centre + extent / 2]), size)
         if style.paint.outlines and style.opacity == 1 and not placed[0][0].vertical and rng.random() < 0.07:
             sign = self.typesetter.set(rng, self.corpus.line(rng, len(placed[0][0].text)), sign_style(rng, style))
             rgba = cv2.resize(sign.rgba, None, fx=(zoom := scale * rng.uniform(0.8, 1.4)), fy=zoom)
@@ -153,11 +155,15 @@ class SceneRenderer:
 
 
 def _badge(rng: random.Random, canvas: Pixels, box: NDArray[np.float64], size: float) -> None:
-    """An emblem just before or after a line, which the line's box must leave out."""
-    radius = round(size * rng.uniform(0.4, 0.9))
-    gap = radius + size * rng.uniform(0.15, 0.5)
+    """An emblem or icon just before or after some lines, which must neither join their boxes nor join them."""
+    radius = round(min(box[3] - box[1], 3 * size) * rng.uniform(0.4, 0.9))
+    gap = radius + size * rng.uniform(0.15, 0.6)
     centre = (round(box[0] - gap if rng.random() < 0.7 else box[2] + gap), round((box[1] + box[3]) / 2))
     cv2.circle(canvas, centre, radius, any_colour(rng), -1, cv2.LINE_AA)
+    pen = any_colour(rng) if rng.random() < 0.5 else None
     for _ in range(rng.randint(1, 3)):
         corners = np.array([[c + rng.randint(-radius, radius) * 2 // 3 for c in centre] for _ in range(4)])
-        cv2.fillPoly(canvas, [corners], any_colour(rng), cv2.LINE_AA)
+        if pen:
+            cv2.polylines(canvas, [corners], True, pen, max(1, radius // 12), cv2.LINE_AA)
+        else:
+            cv2.fillPoly(canvas, [corners], any_colour(rng), cv2.LINE_AA)

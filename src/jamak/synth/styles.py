@@ -1,6 +1,7 @@
 """The styles of television lettering, drawn at random. Lengths are in syllable heights."""
 
 import colorsys
+import math
 import random
 from dataclasses import dataclass, replace
 
@@ -116,7 +117,7 @@ def _paint(rng: random.Random, ground: Colour, outlines: tuple[tuple[Colour, flo
 
 
 def random_style(rng: random.Random) -> Style:
-    style = rng.choices([_decorated, _subtitle, _bare, _pale], [70, 18, 7, 5])[0](rng)
+    style = rng.choices([_decorated, _subtitle, _bare, _pale, _vivid], [66, 17, 7, 6, 4])[0](rng)
     return replace(style, opacity=rng.uniform(0.45, 0.85)) if rng.random() < 0.04 and not style.faint else style
 
 
@@ -151,6 +152,17 @@ def _pale(rng: random.Random) -> Style:
     fill, plate = (light, grey) if rng.random() < 0.7 else (grey, light)
     stressed = against(rng, plate, 45)
     return Style(_plain_shape(rng), Paint(fill, fill), Paint(stressed, stressed), None, plate, faint=True)
+
+
+def _vivid(rng: random.Random) -> Style:
+    """A strong colour on a soft one that may be nearly as bright, beside white or black words."""
+    while True:
+        plate, strong = nearby(rng, (rng.randint(120, 200),) * 3, 50), any_colour(rng)
+        if max(strong) - min(strong) > 150 and math.dist(plate, strong) > 150 and abs(luma(plate) - luma(strong)) > 25:
+            break
+    plain = nearby(rng, (250, 250, 250) if luma(plate) < 205 else (20, 20, 20), 5)
+    paints = rng.sample([Paint(strong, strong), Paint(plain, plain)], 2)
+    return Style(rng.choice([_plain_shape, random_shape])(rng), paints[0], paints[1], None, plate, faint=True)
 
 
 def _decorated(rng: random.Random) -> Style:
