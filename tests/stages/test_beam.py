@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from jamak import paths, weights
 from jamak.stages.base import Text
 from jamak.stages.beam import BeamSearch, BeamSettings
-from jamak.stages.recognise import is_foreign, is_text, judge, tidied
+from jamak.stages.recognise import is_foreign, is_plainly_foreign, is_text, judge, tidied
 
 
 @pytest.fixture(scope="module")
@@ -94,6 +94,19 @@ def test_guesses_at_things_that_are_not_text_are_dropped(text, confidence, kept)
 )
 def test_chinese_and_japanese_are_told_from_mixed_script(text, foreign):
     assert is_foreign(text) == foreign
+
+
+@pytest.mark.parametrize(
+    ("text", "plainly"), [("〓", False), ("〓〓", False), ("臨時 〓會 召集", False), ("今〓天〓很好", True)]
+)
+def test_a_smudge_or_one_odd_character_is_no_proof_of_chinese(text, plainly):
+    assert is_foreign(text)
+    assert is_plainly_foreign(text) == plainly
+
+
+def test_a_long_line_of_hanja_may_be_as_doubtful_as_a_short_one_of_hangul():
+    assert is_text(Text("臨時 國會 召集 合意", 0.05))
+    assert not is_text(Text("山川", 0.3))
 
 
 def test_tidying_keeps_each_characters_sureness():

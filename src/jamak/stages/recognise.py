@@ -63,6 +63,7 @@ def is_text(reading: Text) -> bool:
     syllables = sum(map(hangul.is_syllable, letters))
     if not letters or (len(letters) == 1 and not syllables and not letters.isdecimal()):
         return False  # alone, I, ㅁ and 日 are posts and windows
+    syllables += min(sum(map(charset.is_hanja, letters)) // 3, 2)  # a fence reads as Hanja more readily
     least = _LEAST_SURE[min(syllables, len(_LEAST_SURE) - 1)]
     return bool(reading.confidence ** (1 / len(letters)) >= least)
 
@@ -73,6 +74,11 @@ def is_foreign(text: str) -> bool:
     if 4 * sum(map(hangul.is_syllable, text)) >= marks + hanja or sum(map(str.islower, text)) > 3 * (marks + hanja):
         return False
     return marks > 0 or (hanja >= 4 and bool(_CHINESE.search(text)))
+
+
+def is_plainly_foreign(text: str) -> bool:
+    """Enough to speak against the lines beside it, which one odd character, or a smudge that reads as one, is not."""
+    return is_foreign(text) and len(text) > 3 and (text.count(charset.FOREIGN) > 1 or bool(_CHINESE.search(text)))
 
 
 def tidied(reading: Text) -> Text:
@@ -107,7 +113,7 @@ class LearnedRecogniser:
 
     def _finished(self, reading: Text) -> Text:
         if is_foreign(reading.text):
-            return Text("", 0.0, foreign=True)
+            return Text("", 0.0, foreign=is_plainly_foreign(reading.text))
         if not is_text(reading := tidied(reading)):
             return Text("", 0.0)
         return replace(reading, confidence=calibrated(reading.confidence, len(reading.letters), *self.calibration))
