@@ -244,7 +244,7 @@ def test_the_gpus_settings_give_the_same_captions_in_few_shapes(pipeline, clip, 
 
 
 def test_explain_saves_each_stage(clip, tmp_path):
-    Pipeline(ReadOptions(explain=tmp_path)).read(clip)
+    Pipeline(ReadOptions(explain=str(tmp_path))).read(clip)
     stages = {file.stem.split("-", 1)[1] for file in (tmp_path / "a.mp4").iterdir()}
     assert stages == {"centre-bands", "detected", "closer", "fused", "line", "layout"}
 

@@ -46,7 +46,8 @@ def boxed_by_kind(picture: Pixels, captions: Iterable[Caption]) -> Pixels:
 class Explanation:
     """A new folder for one input, with pictures numbered in the order that they were made."""
 
-    def __init__(self, home: Path, source: str) -> None:
+    def __init__(self, home: Path | str, source: str) -> None:
+        home = Path(home)
         names = (Path(source).name + f"-{n}" * (n > 1) for n in count(1))
         self.folder = next(home / name for name in names if not (home / name).exists())
         try:
