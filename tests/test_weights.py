@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 
 import pytest
 import torch
@@ -10,6 +11,7 @@ from jamak.errors import InputError, JamakError
 from jamak.models.femcbp import FeMcbp
 from jamak.models.language import CharacterNgrams
 from jamak.models.reader import LineReader
+from jamak.ops.projection import Split
 from jamak.options import PIPELINES, ReadOptions
 
 
@@ -31,6 +33,13 @@ def test_format_1_keeps_opening(tmp_path):
     save_file(tensors, tmp_path / "m", {"format": "1", "architecture": "character-ngrams", "config": config})
     model = weights.load(tmp_path / "m")
     assert (model.log_probability("", "가"), model.log_probability("", "나")) == (-1.5, -9.0)
+
+
+def test_split_thresholds_of_format_1_lack_the_stems(tmp_path):
+    tensors = {f"logs.{name}": torch.tensor(0.0) for name in asdict(Split()) if not name.startswith("stem")}
+    save_file(tensors, tmp_path / "m", {"format": "1", "architecture": "split-thresholds", "config": "{}"})
+    split = weights.load(tmp_path / "m").values()
+    assert (split.width, split.stem) == (1, pytest.approx(Split.stem))
 
 
 def test_a_stroke_table_of_format_1_lacks_the_newer_threshold(tmp_path):

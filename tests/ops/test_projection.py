@@ -20,9 +20,10 @@ def columns(boxes):
     return [(left, right) for left, _, right, _ in boxes.tolist() if right > left]
 
 
-def slow_cost(projection, size, longest, split, spans=None):
+def slow_cost(ink, size, longest, split, spans=None):
     """The least cost of any split, by recursion; or the cost of the given spans."""
-    projection = [*projection, 0]
+    projection = [*ink.sum(0).tolist(), 0]
+    stems = [bool(len(rows := column.nonzero()) and rows[-1] - rows[0] + 1 >= split.stem * size) for column in ink.T]
     inked = [x for x, ink in enumerate(projection) if ink]
 
     def cost(left, right, pitch):
@@ -32,6 +33,7 @@ def slow_cost(projection, size, longest, split, spans=None):
             (split.wide_cost * excess**2 if excess > 0 else narrow)
             + split.cut_cost * min(projection[right - 1 : right + 1]) / size
             + split.gap_cost * max(0, projection[left:right].count(0) / size - split.gap)
+            + split.stemless_cost * (0 in projection[left:right] and not any(stems[left:right]))
             + split.pitch_cost * math.log(pitch) ** 2
         )
 
@@ -51,15 +53,19 @@ def test_the_split_has_the_least_cost():
     for one, boxes in zip(ink, split_characters(ink, Split()), strict=True):
         projection = one[0].sum(0).tolist()
         assert sum(sum(projection[a:b]) for a, b in columns(boxes)) == sum(projection)
-        assert slow_cost(projection, 10, 11, Split(), columns(boxes)) == pytest.approx(
-            slow_cost(projection, 10, 11, Split())
-        )
+        assert slow_cost(one[0], 10, 11, Split(), columns(boxes)) == pytest.approx(slow_cost(one[0], 10, 11, Split()))
 
 
 def test_a_consonant_joins_its_vowel_and_a_mark_stands_alone():
     ink = line((2, 12), (15, 20), (23, 33), (36, 41), (52, 55))
     assert columns(split_characters(ink, Split())[0]) == [(2, 20), (23, 41), (52, 55)]
     assert columns(split_at_gaps(ink)[0]) == [(2, 12), (15, 20), (23, 33), (36, 41), (52, 55)]
+
+
+def test_two_digits_part_although_they_are_as_wide_as_a_syllable():
+    ink = line((2, 12), (15, 20), (28, 36), (38, 46))
+    ink[..., : ink[0, 0].any(1).nonzero()[3], 28:] = False
+    assert columns(split_characters(ink, Split())[0]) == [(2, 20), (28, 36), (38, 46)]
 
 
 def test_touching_syllables_part_where_they_are_thinnest():

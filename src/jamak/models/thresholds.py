@@ -131,3 +131,9 @@ class SplitThresholds(Thresholds[Split]):
     def __init__(self) -> None:
         super().__init__(Split())
         self.config: dict[str, Any] = {}
+        self.register_load_state_dict_pre_hook(SplitThresholds._add_stems)
+
+    def _add_stems(self, tensors: dict[str, Tensor], prefix: str, *_: object) -> None:
+        """Format 1 lacks these two, which then keep their fixed values."""
+        for name in ("stem", "stemless_cost"):
+            tensors.setdefault(f"{prefix}logs.{name}", self.logs[name].detach())

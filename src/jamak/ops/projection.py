@@ -26,6 +26,8 @@ class Split:
     gap: float = 0.2  # blank columns that a syllable may hold
     gap_cost: float = 3.0  # times the blank columns beyond that
     pitch_cost: float = 1.0  # times the square of the logarithm of the line's pitch
+    stem: float = 0.92  # the height of an upright vowel, which every syllable with a blank column has, as 가 does
+    stemless_cost: float = 1.0  # of a blank column without one: two digits, or a digit and a mark
 
 
 def text_rows(ink: Tensor, row_share: float) -> tuple[Tensor, Tensor]:
@@ -69,6 +71,9 @@ def split_characters(ink: Tensor, split: Split) -> Tensor:
     blank = (widths - 1 - spans(filled) + filled[:, None, : width + 1]) / size
     severed = spans(torch.minimum(projection[:, :-1], projection[:, 1:])) / size
     cost = split.cut_cost * severed + split.gap_cost * (blank - split.gap).relu()
+    rows = (line.cumsum(1) > 0) & (line.flip(1).cumsum(1).flip(1) > 0)  # from each column's first ink to its last
+    stems = F.pad(rows.sum(1) >= split.stem * size[:, 0], (1, longest + 1)).cumsum(1).float()
+    cost = cost + split.stemless_cost * ((blank > 0) & (spans(stems[:, 1:-1]) == stems[:, None, : width + 1]))
 
     pitches = torch.tensor(PITCHES, device=ink.device).view(-1, 1, 1, 1)
     excess = widths / (size * split.width * pitches) - 1
