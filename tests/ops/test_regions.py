@@ -54,7 +54,8 @@ def slow_scan(across, down, scan):
     across, down = across > scan.step, down > scan.step
     width = across.shape[1]
     candidates = []
-    for zone in itertools.pairwise(np.arange(regions.ZONES + 1) * width // regions.ZONES):
+    borders = np.arange(2 * regions.ZONES + 1) * width // (2 * regions.ZONES)
+    for zone in zip(borders, borders[2:], strict=False):
         change = across[:, slice(*zone)].mean(1)
         bands = slow_runs((scan.h_min < change) & (change < scan.h_max), scan.row_gap)
         for top, bottom in [b for b in bands if b[1] - b[0] >= 0.7 * scan.min_height][: regions.BANDS]:
@@ -85,6 +86,13 @@ def slow_scan(across, down, scan):
         return 2 * shared > (a[2] - a[0]) * (a[3] - a[1])
 
     return {box for merit, box in candidates if not any(m > merit and covers(b, box) for m, b in candidates)}
+
+
+def test_a_short_line_on_the_border_of_two_zones_is_found():
+    across = torch.zeros(1, 60, 240)
+    across[:, 20:30, 110:130:2] = 1  # a sixth of each of those zones, and a third of the one between them
+    boxes, found = scan_lines(across, across / 2 + across.roll(1, 2) / 2, Scan(h_min=0.25, v_max=2))
+    assert boxes[found].tolist() == [[110, 20, 130, 30]]
 
 
 def test_the_scan_is_the_slow_one():

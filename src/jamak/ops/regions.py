@@ -16,9 +16,9 @@ from jamak.ops.runs import close_gaps, first_runs, heaviest_run, run_lengths, wi
 from jamak.ops.stroke import upright_stroke_filter
 from jamak.ops.threshold import stretch_contrast
 
-ZONES = 8  # across the picture
+ZONES = 8  # across the picture; one more lies on each border between them, which would halve a name in the middle
 BANDS = 12  # of rows in each zone, at most
-CANDIDATES = 40  # of all those bands, the ones with the most change are followed up
+CANDIDATES = 64  # of all those bands, the ones with the most change are followed up
 
 
 @dataclass(frozen=True)
@@ -100,14 +100,14 @@ def scan_lines(row_changes: Tensor, column_changes: Tensor, scan: Scan) -> tuple
     down_columns = F.pad((column_changes > scan.step).cumsum(1, dtype=torch.int16), (0, 0, 1, 0))
     least, most = scan.min_height, scan.max_height
 
-    borders = (torch.arange(ZONES + 1, device=row_changes.device) * width // ZONES).expand(count, -1)
-    density = _profile(along_rows, borders[:, :-1], borders[:, 1:])
+    borders = (torch.arange(2 * ZONES + 1, device=row_changes.device) * width // (2 * ZONES)).expand(count, -1)
+    density = _profile(along_rows, borders[:, :-2], borders[:, 2:])
     rows = close_gaps((density > scan.h_min) & (density < scan.h_max), scan.row_gap)
     tops, bottoms = first_runs(run_lengths(rows) >= least * 0.7, BANDS)
     amounts = F.pad(density.cumsum(2), (1, 0))
     chosen = (amounts.gather(2, bottoms) - amounts.gather(2, tops)).flatten(1).topk(CANDIDATES).indices
     top, bottom = tops.flatten(1).gather(1, chosen), bottoms.flatten(1).gather(1, chosen)
-    left, right = borders.gather(1, chosen // BANDS), borders.gather(1, chosen // BANDS + 1)
+    left, right = borders.gather(1, chosen // BANDS), borders.gather(1, chosen // BANDS + 2)
 
     # A zone sees only a part of a line. Its rows give the line's columns, those give truer rows, and so once more.
     for _ in range(2):
