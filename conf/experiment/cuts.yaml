@@ -7,7 +7,7 @@ model:
   fixed_bins: 64  # hard
   span: 4  # frames that a change must last, where flashes are ignored
   sharpness: 10
-  paper_beta: 2.0  # Koo misses almost no cut, and accepts false ones
+  paper_beta: 1.0  # above 1, the fit under the paper's conditions favours recall
 data:
   _target_: jamak.training.papers.newscasts.WholeNewscasts  # of 10 cuts each
   train: 24

@@ -15,7 +15,7 @@ data:
   paper: {train: 300, val: 50, test: 180}  # about his 2,134 characters
   batch_size: 8
   seed: ${seed}
-trainer: {max_steps: 140, val_check_interval: 70, log_every_n_steps: 5}
+trainer: {max_steps: 140, val_check_interval: 70, check_val_every_n_epoch: null, log_every_n_steps: 5}
 smoke:
   data: {train: 2, val: 2, test: 2, paper: {train: 2, val: 2, test: 2}, download: false}
-  trainer: {max_steps: 2, val_check_interval: null}
+  trainer: {max_steps: 2, val_check_interval: 2}
