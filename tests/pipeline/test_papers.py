@@ -38,7 +38,7 @@ def test_reads_a_caption_of_either_polarity(tmp_path, pipeline, colour, plate):
 @pytest.mark.parametrize(
     ("pipeline", "text"),
     [
-        ("koo2002", "KTX 요금 250원 인상? 내년 3월부터"),
+        ("koo2002", "KTX 요금 250원 인상? (내년 3월부터)"),
         ("jun", "KTX 요금 25% 인상, 내년 3월부터"),
         ("stroke-hier6", "KTX 요금 250원 인상? (내년 3월부터)"),
     ],
@@ -46,6 +46,12 @@ def test_reads_a_caption_of_either_polarity(tmp_path, pipeline, colour, plate):
 def test_reads_digits_capitals_and_marks(tmp_path, pipeline, text):
     (caption,) = jamak.read(still(tmp_path, Burn(text, size=30, plate="navy")), pipeline=pipeline).captions
     assert caption.text.replace(" ", "") == text.replace(" ", "")
+
+
+@pytest.mark.parametrize("pipeline", PAPERS)
+def test_reads_a_line_as_short_as_a_name(tmp_path, pipeline):
+    (caption,) = jamak.read(still(tmp_path, Burn("허준", size=32, plate="navy")), pipeline=pipeline).captions
+    assert caption.text == "허준"
 
 
 @pytest.mark.parametrize("pipeline", PAPERS)

@@ -1,6 +1,7 @@
 """The pipelines that read with the papers' stages."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 import torch
@@ -8,13 +9,15 @@ from torch import Tensor, nn
 
 from jamak import weights
 from jamak.errors import UsageError
+from jamak.models.captions import CaptionRecogniser
 from jamak.models.detector import LineDetector
 from jamak.models.syllables import SyllableRecogniser
 from jamak.models.thresholds import Binarisers, CutThresholds, Level, RegionThresholds, SplitThresholds
 from jamak.ops.morphology import clean_by_labelling
+from jamak.ops.regions import Scan
 from jamak.stages.base import Detector, Show, Stages
 from jamak.stages.detect import LearnedDetector
-from jamak.stages.papers.binarise import Strokes, by_level, by_tiles
+from jamak.stages.papers.binarise import MARGIN, Strokes, by_level, by_tiles
 from jamak.stages.papers.cuts import HistogramCuts
 from jamak.stages.papers.detect import ScanDetector
 from jamak.stages.papers.recognise import Binarise, CharacterReader, InkReader
@@ -22,6 +25,8 @@ from jamak.stages.papers.recognise import Binarise, CharacterReader, InkReader
 Model = TypeVar("Model", bound=nn.Module)
 
 _KINDS = (CutThresholds, RegionThresholds, Binarisers, SplitThresholds, SyllableRecogniser, LineDetector)
+# A scan's box ends at the dense rows, and labelling would drop the brackets and finals that reach the crop's edge.
+_SCAN_MARGIN = (MARGIN[0], 0.26)
 
 
 def _both_ways(grey: Tensor) -> tuple[Tensor, Tensor]:
@@ -47,8 +52,8 @@ def jun(binarisers: Binarisers) -> tuple[str, Binarise]:
 
 
 def stroke_hier6(binarisers: Binarisers) -> tuple[str, Binarise]:
-    """The stroke filter for both regions and ink, with growing and feedback; hier6."""
-    return "stroke", Strokes.fitted(binarisers)
+    """Koo's line scan, since the stroke paper starts from given regions; its ink, growing and feedback; hier6."""
+    return "line_scan", Strokes.fitted(binarisers)
 
 
 BUILDERS = {"koo2002": koo2002, "jun": jun, "stroke-hier6": stroke_hier6}
@@ -68,8 +73,14 @@ def build(name: str, models: Mapping[str, nn.Module], device: torch.device) -> S
         return [model for model in models.values() if isinstance(model, kind)][-1]
 
     method, binarise = BUILDERS[name](last(Binarisers).to(device))
-    detector: Detector = ScanDetector(method, last(RegionThresholds).of(method).values())
+    scan = last(RegionThresholds).of(method).values()
+    # Fitting refuses short boxes, which are often false. Here the recogniser can do that, and names are short.
+    detector: Detector = ScanDetector(method, replace(scan, min_aspect=min(scan.min_aspect, Scan.min_aspect)))
     if any(isinstance(model, LineDetector) for model in models.values()):
         detector = LearnedDetector(last(LineDetector), device)
     reader = InkReader(last(SplitThresholds).values(), last(SyllableRecogniser).to(device))
-    return Stages(lambda: HistogramCuts(last(CutThresholds)), detector, CharacterReader(binarise, reader, device))
+    margin = (
+        _SCAN_MARGIN if isinstance(detector, ScanDetector) and isinstance(reader.model, CaptionRecogniser) else MARGIN
+    )
+    recogniser = CharacterReader(binarise, reader, device, margin=margin)
+    return Stages(lambda: HistogramCuts(last(CutThresholds)), detector, recogniser)
