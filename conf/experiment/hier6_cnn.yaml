@@ -18,10 +18,12 @@ model:
   lr: 0.003
   weight_decay: 0.05
   distortion: 0.5
-  untouched: 0.25
+  untouched: 0.375
 
 data:
   batch_size: 128
+  focus: 0.5
+  more: {do-hyeon: 50, bm-jua: 15, noto-sans-kr/700: 10}  # the heavy fonts, whose dark scans make most errors
   # Those of `unseen_fonts` that are no kin of the nine, and the display families that fonts.toml holds out.
   unrelated_fonts:
     - line-seed-sans-kr/Rg
@@ -36,10 +38,10 @@ data:
 
 trainer:
   precision: auto
-  max_epochs: 4
+  max_steps: 6000
   limit_val_batches: 40
 
 smoke:
   data: {fonts: [builtin/Sans], unseen_fonts: [builtin/Serif], unrelated_fonts: [builtin/Serif], syllables: 24, train: 2, val: 1, test: 1, web: 4, batch_size: 24}
   model: {net: {width: 4, channels: 2, hidden: 8, vowel_hidden: 4}}
-  trainer: {max_epochs: 1}
+  trainer: {max_steps: 2}
