@@ -103,6 +103,11 @@ def test_a_line_on_its_own_plate_leaves_out_what_sticks_out_beside_it():
     assert captions(seen(SEA, 0, 2, look=PLATE), seen(f"We can {SEA}", 1, 2)) == [(SEA, 0, 2)]
 
 
+def test_a_line_starts_when_it_rolls_in_though_it_reads_as_nonsense_there():
+    rolling = seen("ㅂ 2 프 스", 1.75, 2, y=520, to=(500, 500), doubts=dict.fromkeys("ㅂ2프스", 0.1), travel=1, chain=1)
+    assert captions(rolling, seen(SEA, 2, 5, chain=1)) == [(SEA, 1.75, 5)]
+
+
 def test_hanja_alone_are_refused_where_chinese_has_stood():
     chinese = replace(seen("", 0, 2, y=540), text=Text("", 0, foreign=True))
     lines = [seen(SEA, 0, 6), seen("天氣", 2, 4, y=540), seen("速報", 2, 4, y=60)]

@@ -31,6 +31,7 @@ class JoinSettings:
     briefest: float = 0.2  # a caption shorter than this is a flicker
     passing: float = 0.3  # a reading that holds no longer is a step of a fade or a wipe, whatever it says
     unreadable: float = 1.0  # of a caption's start or end that may be unreadable
+    garbled: float = 0.01  # the confidence under which such a step says nothing
     stray: float = 0.8  # one or two digits or Latin letters must last this long: briefer ones are in the scene
     typing: float = 1.6  # the longest wait for the next part of a line that is revealed by steps
     jump: float = 3.0  # how far a line may move unseen, and be the same
@@ -100,7 +101,7 @@ def _spelling(text: Text) -> tuple[str, list[float]]:
 def join(sightings: Iterable[Sighting], settings: JoinSettings | None = None) -> list[Sighting]:
     """One sighting for each caption, in order of time."""
     s = settings or JoinSettings()
-    sightings = unglued(without_foreign(list(sightings)))
+    sightings = unglued(without_foreign([_blank_if_garbled(one, s) for one in sightings]))
     crawls = [one.stay for one in sightings if one.stay.crawls]
     runs = [_Run([one], one.stay) for one in sightings if one.text.text and not _in_crawl(one.stay, crawls)]
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
@@ -111,6 +112,12 @@ def join(sightings: Iterable[Sighting], settings: JoinSettings | None = None) ->
     joined = [_whole(run, s) for run in _stop_clocks(runs, s) if _lasts(run, s)]
     joined += [one for one in sightings if one.text.text and one.stay.crawls]
     return sorted(joined, key=lambda one: one.stay.start)
+
+
+def _blank_if_garbled(one: Sighting, s: JoinSettings) -> Sighting:
+    """A line that rolls in from behind an edge reads as nonsense, and still belongs to its caption's time."""
+    garbled = one.text.text and one.stay.travel and one.stay.seconds < s.passing and one.text.confidence < s.garbled
+    return replace(one, text=Text("", 0)) if garbled else one
 
 
 def _in_crawl(stay: Stay, crawls: Sequence[Stay]) -> bool:
