@@ -112,3 +112,11 @@ def test_a_long_line_of_hanja_may_be_as_doubtful_as_a_short_one_of_hangul():
 def test_tidying_keeps_each_characters_sureness():
     text = tidied(Text("봄 〓 비.….", 0.5, (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)))
     assert (text.text, text.sureness) == ("봄 비…", (0.1, 0.2, 0.5, 0.7))
+
+
+@pytest.mark.parametrize(
+    ("read", "sure", "expected"),
+    [("NEWs TODAY", 0.7, "NEWS TODAY"), ("OLD DVDs", 0.99, "OLD DVDs"), ("OLD DVDs here", 0.7, "OLD DVDs here")],
+)
+def test_a_doubtful_small_letter_among_capitals_is_a_capital(read, sure, expected):
+    assert tidied(Text(read, 0.5, tuple(sure if c == "s" else 1 for c in read))).text == expected
