@@ -48,6 +48,7 @@ def open_video(
         from jamak.video.with_pyav import Manner, PyAVVideo
 
         hardware = accelerator(gpu) if decoder == "hardware" else None
+        threads = threads or int(skim)  # a key frame alone is not worth waking other threads for
         manner = Manner(fast=fast, skim=skim, rough=True, threads=threads, hardware=hardware)
         return PyAVVideo(path, manner, start=start, end=end)
     if decoder == "decord":
