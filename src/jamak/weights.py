@@ -8,6 +8,7 @@ import json
 import os
 from importlib import import_module
 from pathlib import Path
+from typing import TypeVar
 
 import torch
 from safetensors import SafetensorError, safe_open
@@ -15,6 +16,8 @@ from safetensors.torch import save as serialise
 from torch import nn
 
 from jamak.errors import InputError, JamakError
+
+Model = TypeVar("Model", bound=nn.Module)
 
 FORMAT_VERSION = 2  # 1 differs only in lacking some architectures and config keys, which have defaults
 _LARGE = 4096  # numbers
@@ -89,3 +92,11 @@ def load(path: str | os.PathLike[str]) -> nn.Module:
     except (KeyError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(path, f"its tensors do not fit a {metadata['architecture']}") from error
     return model.eval()
+
+
+def load_as(kind: type[Model], path: str | os.PathLike[str], example: str | None = None) -> Model:
+    """`load`, where the model must be of one `kind`. The error names `example`, a file that holds such a model."""
+    if not isinstance(model := load(path), kind):
+        wanted = f"not a model such as {example}" if example else "which does not fit here"
+        raise InputError(path, f"holds a {architecture_of(model)}, {wanted}")
+    return model

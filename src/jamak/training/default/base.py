@@ -12,9 +12,8 @@ import torch
 from torch import nn
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
-from jamak import weights
 from jamak.devices import fastest_dtype
-from jamak.errors import InputError, UsageError
+from jamak.errors import UsageError
 from jamak.models.integers import measure_ceilings
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.fonts import Face, builtin_faces, manifest_faces, user_faces
@@ -100,13 +99,6 @@ class RenderedData(pl.LightningDataModule):
 
 def _or_else(faces: list[Face], others: list[Face]) -> list[Face]:
     return faces if any(face.kind != "latin" for face in faces) else others
-
-
-def load_as(kind: type[nn.Module], path: str) -> Any:
-    model = weights.load(path)
-    if not isinstance(model, kind):
-        raise InputError(path, f"holds a {weights.architecture_of(model)}, which does not fit here")
-    return model
 
 
 class ConvModule(pl.LightningModule):

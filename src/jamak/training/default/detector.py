@@ -19,7 +19,7 @@ from jamak.picture.geometry import Line
 from jamak.stages.detect import lines_in
 from jamak.synth.lettering import Typesetter
 from jamak.synth.scenes import Label, SceneRenderer
-from jamak.training.default.base import ConvModule, RenderedData, load_as
+from jamak.training.default.base import ConvModule, RenderedData
 
 _BAND = 0.24  # half the centre band's thickness, in line sizes
 _INSET = 0.12  # by how much the band stops short of each end, which keeps neighbours apart
@@ -100,7 +100,7 @@ def detection_loss(maps: Tensor, wanted: Tensor) -> Tensor:
 class DetectorModule(ConvModule):
     def __init__(self, *, channels: Sequence[int], init: str | None = None, **schedule: Any) -> None:
         """`init` is a weights file to start from."""
-        super().__init__(load_as(net.LineDetector, init) if init else net.LineDetector(channels), **schedule)
+        super().__init__(weights.load_as(net.LineDetector, init) if init else net.LineDetector(channels), **schedule)
         self.tally: Counter[str] = Counter()
         self._training_loss = self.faster(self._loss)
 

@@ -21,7 +21,7 @@ from jamak.synth.lettering import Typesetter
 from jamak.synth.lines import BoxError, LineRenderer, Pixels
 from jamak.synth.scenes import SceneRenderer
 from jamak.synth.text import Corpus
-from jamak.training.default.base import ConvModule, RenderedData, load_as
+from jamak.training.default.base import ConvModule, RenderedData
 from jamak.training.default.calibration import outcomes, platt, trust
 from jamak.training.default.detector import box_error
 from jamak.training.default.inherit import inherit
@@ -48,7 +48,7 @@ class LineData(RenderedData):
     def setup(self, stage: str) -> None:
         super().setup(stage)
         if self.detector and stage == "fit":
-            detect, rng = LearnedDetector(load_as(LineDetector, self.detector)), random.Random(0)
+            detect, rng = LearnedDetector(weights.load_as(LineDetector, self.detector)), random.Random(0)
             render = SceneRenderer(self.seen, self.corpus, self.backgrounds)
             for picture, labels in (render(rng, 384, 192) for _ in range(8 * self.batch_size)):
                 (lines,) = detect(torch.from_numpy(picture).permute(2, 0, 1)[None])
@@ -109,9 +109,13 @@ class ReaderModule(ConvModule):
         With `grow`, `network` is built all the same, and takes over what `init` knows. The first `frozen` layers stay
         as they are. The confidence is calibrated for use with `language`: a weights file, "shipped", or None.
         """
-        net = load_as(LineReader, init) if init and not grow else LineReader(**{"hanja": charset.HANJA, **network})
+        net = (
+            weights.load_as(LineReader, init)
+            if init and not grow
+            else LineReader(**{"hanja": charset.HANJA, **network})
+        )
         if init and grow:
-            inherit(net, load_as(LineReader, init))
+            inherit(net, weights.load_as(LineReader, init))
         super().__init__(net, **schedule)
         self.net.trunk[:frozen].requires_grad_(False)
         self.frozen = frozen
@@ -179,7 +183,7 @@ class ReaderModule(ConvModule):
         self.log_dict({f"test/{name}": value for name, value in figures.items()}, sync_dist=True)
 
     def _outcomes(self, split: str) -> tuple[list[float], list[int], list[bool]]:
-        language = load_as(CharacterNgrams, self.language) if self.language else None
+        language = weights.load_as(CharacterNgrams, self.language) if self.language else None
         batches = self.trainer.datamodule.held_out(split)  # type: ignore[attr-defined]
         return outcomes(self.net, language, (batch for batch in batches if "group" not in batch))
 

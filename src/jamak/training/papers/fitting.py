@@ -12,7 +12,6 @@ from pytorch_lightning.utilities.types import OptimizerLRScheduler
 from torch import Tensor, nn
 
 from jamak import paths, weights
-from jamak.errors import InputError
 from jamak.models.thresholds import Thresholds, Values
 from jamak.training.report import log_figures, log_pictures, log_table
 
@@ -51,19 +50,12 @@ def share(part: Tensor | float, whole: Tensor | float) -> float | None:
     return 100 * float(part / whole) if whole else None
 
 
-def load_as(path: Path, kind: type[Model], example: str) -> Model:
-    """The model in a weights file, which must be of the `kind` that the file `example` holds."""
-    if not isinstance(model := weights.load(path), kind):
-        raise InputError(path, f"holds a {weights.architecture_of(model)}, not a model such as {example}")
-    return model
-
-
 class Borrowed(Generic[Model]):
     """A trained model that an experiment uses and does not fit, and so keeps out of its parameters and checkpoints."""
 
     def __init__(self, file: str | None, shipped: str, kind: type[Model]) -> None:
         path = Path(file).expanduser() if file else paths.CHECKPOINTS / shipped
-        self._model = load_as(path, kind, shipped).requires_grad_(False)
+        self._model = weights.load_as(kind, path, shipped).requires_grad_(False)
 
     def on(self, device: torch.device) -> Model:
         return self._model.to(device)

@@ -13,7 +13,6 @@ from jamak import weights
 from jamak.errors import UsageError
 from jamak.models.heads import SixTypeRecogniser
 from jamak.training.papers.distort import distort, photocopy
-from jamak.training.papers.fitting import load_as
 from jamak.training.papers.glyphdata import GlyphData
 from jamak.training.papers.glyphsets import in_cache_sized_parts
 from jamak.training.papers.recognition import log_errors, one_cycle_adamw, percent
@@ -55,7 +54,8 @@ class SixTypeModule(LightningModule):
             raise UsageError(f"model.optimiser is {optimiser!r}; use adamw or sgd")
         if not 0 <= untouched < 1:
             raise UsageError(f"model.untouched is a share from 0 to under 1, not {untouched}")
-        net = net if init is None else load_as(Path(init).expanduser(), type(net), f"{export_as}.safetensors").train()
+        if init is not None:
+            net = weights.load_as(type(net), Path(init).expanduser(), f"{export_as}.safetensors").train()
         self.net, self.export_as, self.features = net, export_as, features
         self.optimiser, self.lr, self.weight_decay = optimiser, lr, weight_decay
         self.patience, self.distortion, self.photocopies, self.untouched = patience, distortion, photocopies, untouched
