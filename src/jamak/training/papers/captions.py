@@ -25,7 +25,7 @@ from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.captionglyphs import TEMPER, InkLine, caption_ink, clutter, syllable_frequencies, wrong_polarity
 from jamak.synth.fonts import Face
 from jamak.synth.glyphs import find_faces
-from jamak.training.papers.glyphsets import GlyphSet, cached, font_key, packed
+from jamak.training.papers.glyphsets import GlyphSet, cached, font_key, packed, process_share
 from jamak.training.papers.recognition import one_cycle_adamw, percent
 from jamak.training.progress import progress
 from jamak.training.report import log_figures, log_table
@@ -79,9 +79,7 @@ class CaptionGlyphs(LightningDataModule):
             self.shapes[split] = made["shapes"]
 
     def train_dataloader(self) -> DataLoader:
-        assert self.trainer is not None
-        share = {"processes": self.trainer.world_size, "rank": self.trainer.global_rank}
-        return self.sets["train"].loader(self.batch_size, seed=self.seed, **share)
+        return self.sets["train"].loader(self.batch_size, seed=self.seed, **process_share(self))
 
     def val_dataloader(self) -> DataLoader:
         return self.sets["val"].loader(self.batch_size)

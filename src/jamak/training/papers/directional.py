@@ -22,7 +22,7 @@ from jamak.synth.fonts import Face
 from jamak.synth.glyphs import Scanner, Setting, draw, find_faces, syllable_sample
 from jamak.synth.mpegglyphs import shrink, through_mpeg1
 from jamak.training.papers.directional_paper import EDGES, MENDED, METHODS, fill, font_by_font, right_answers
-from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key
+from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key, process_share
 from jamak.training.papers.recognition import log_errors, percent
 from jamak.training.progress import progress
 from jamak.training.report import Cell, log_figures, log_table
@@ -61,9 +61,7 @@ class StrokeData(LightningDataModule):
         self.sets = self.sets or cached_sets("strokes", key, partial(self._samples, self.faces))
 
     def train_dataloader(self) -> DataLoader:
-        assert self.trainer is not None
-        share = {"processes": self.trainer.world_size, "rank": self.trainer.global_rank}
-        return self.sets["train"].loader(self.batch_size, seed=self.seed, **share)
+        return self.sets["train"].loader(self.batch_size, seed=self.seed, **process_share(self))
 
     def val_dataloader(self) -> DataLoader:
         return self.sets["val"].loader(self.batch_size)

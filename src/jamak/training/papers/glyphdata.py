@@ -16,7 +16,7 @@ from jamak.synth import phd08
 from jamak.synth.fonts import Face
 from jamak.synth.glyphs import SETTINGS, WEB_SIZES, Scanner, Setting, find_faces, syllable_sample, web_glyph
 from jamak.training.papers.focus import FocusSampler
-from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key
+from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key, process_share
 from jamak.training.progress import progress
 
 
@@ -123,9 +123,7 @@ class GlyphData(LightningDataModule):
         self._losses = state_dict.get("losses")
 
     def train_dataloader(self) -> DataLoader:
-        assert self.trainer is not None
-        share = {"processes": self.trainer.world_size, "rank": self.trainer.global_rank}
-        glyphs = self.sets["train"]
+        glyphs, share = self.sets["train"], process_share(self)
         if not self.focus:
             return glyphs.loader(self.batch_size, seed=self.seed, **share)
         self.sampler = FocusSampler(glyphs, self.batch_size, self.focus, self.seed, **share)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import torch
+from pytorch_lightning import LightningDataModule
 from safetensors import SafetensorError
 from safetensors.torch import load_file, save_file
 from torch import Tensor
@@ -87,6 +88,12 @@ class GlyphSet(Dataset):
         )
         ragged = seed is not None and len(sampler) > batch_size  # batch normalisation fails on a last batch of one
         return DataLoader(self, batch_size, sampler=sampler, collate_fn=tuple, drop_last=ragged)
+
+
+def process_share(data: LightningDataModule) -> dict[str, int]:
+    """The `processes` and `rank` that give this process its share of a training set."""
+    assert data.trainer is not None
+    return {"processes": data.trainer.world_size, "rank": data.trainer.global_rank}
 
 
 def in_cache_sized_parts(function: Callable[[Tensor], Tensor], glyphs: Tensor) -> Tensor:
