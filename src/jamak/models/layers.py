@@ -79,19 +79,17 @@ def _fold(block: Conv) -> None:
 def for_inference(model: Model, device: torch.device) -> Model:
     """A copy on `device` with batch norm folded into the convolutions, in the fastest layout and precision."""
     rounded = bool(getattr(model, "ceilings", None)) and in_integers(type(model), device)
-    model, dtype = (
-        copy.deepcopy(model).eval().requires_grad_(False),
-        torch.float32 if rounded else fastest_dtype(device),
-    )
+    dtype = torch.float32 if rounded else fastest_dtype(device)
+    model = copy.deepcopy(model).eval().requires_grad_(False)
     blocks = {name: block for name, block in model.named_modules() if isinstance(block, Conv)}
     for block in blocks.values():
         _fold(block)
     model.to(device=device, dtype=dtype, memory_format=torch.channels_last)  # type: ignore[call-overload]
-    if device.type == "cpu" and _can_pack(dtype):
-        for name, block in blocks.items():
-            model.set_submodule(name, _Packed(block))
     if rounded:
         _round(model, blocks)
+    for name, block in blocks.items():
+        if device.type == "cpu" and model.get_submodule(name) is block and _can_pack(dtype):
+            model.set_submodule(name, _Packed(block))
     return model
 
 
