@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import torch
 from support.fake_cuda import assert_runs_on_cuda
+from torchvision.ops import box_iou
 
 from jamak.ops import regions
 from jamak.ops.colour import segment_colours
-from jamak.ops.regions import Checks, Scan, overlaps, passes_checks, scan_lines
+from jamak.ops.regions import Checks, Scan, passes_checks, scan_lines
 
 CHANGES = [
     regions.segmented_changes,
@@ -134,7 +135,7 @@ def test_each_method_finds_each_line_once(changes):
     truth = torch.tensor([[20, 80, 111, 93], [150, 80, 217, 93], [20, 100, 201, 113]])
     found = lines(changes, frame_with(*truth.tolist()))
     assert len(found) == 3
-    assert overlaps(truth, found).amax(1).min() > 0.7
+    assert box_iou(truth, found).amax(1).min() > 0.7
     assert len(lines(changes, frame_with())) == 0
 
 

@@ -151,12 +151,6 @@ def shared_areas(boxes: Tensor, others: Tensor) -> Tensor:
     return (one[..., 2:].minimum(other[..., 2:]) - one[..., :2].maximum(other[..., :2])).clamp(min=0).prod(-1)
 
 
-def overlaps(boxes: Tensor, others: Tensor) -> Tensor:
-    """`shared_areas` as intersection over union."""
-    shared = shared_areas(boxes, others)
-    return shared / (_area(boxes).unsqueeze(-1) + _area(others).unsqueeze(-2) - shared).clamp(min=1e-6)
-
-
 def _area(boxes: Tensor) -> Tensor:
     return (boxes[..., 2:] - boxes[..., :2]).prod(-1)
 
