@@ -28,7 +28,7 @@ def assert_shows_frame(page, number):
 @pytest.mark.parametrize("page", [(), ("--token", "a-token-for-tests")], indirect=True, ids=["open", "with a token"])
 def test_type_click_and_play(page, expect):
     page.keyboard.type("ㄷㅌㄹ")
-    expect(page.locator(".hit mark")).to_have_text("대통령")
+    expect(page.locator(".hit mark")).to_have_text(["대통령"])  # a list waits out the hits for the first letter
     picture = page.locator(".hit img")
     expect(picture).to_have_js_property("naturalWidth", 192)
     frame, box = picture.bounding_box(), page.locator(".hit .box").bounding_box()
@@ -61,7 +61,7 @@ def test_type_click_and_play(page, expect):
 
 def test_an_mpeg2_stream_plays_through_clips(page, expect):
     page.keyboard.type("횡단 보도")
-    expect(page.locator(".hit mark")).to_have_text("횡단보도")
+    expect(page.locator(".hit mark")).to_have_text(["횡단보도"])
     page.locator(".hit").click()
     expect(page.locator("#clock")).to_have_text("0:00:06 / 0:00:24")
     assert_shows_frame(page, 150)
