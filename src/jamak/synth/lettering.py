@@ -4,7 +4,6 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import accumulate
 
 import cv2
@@ -12,11 +11,12 @@ import numpy as np
 
 from jamak import charset, hangul
 from jamak.synth.fonts import BODY, Face, Glyph, builtin_faces
-from jamak.synth.styles import Colour, Paint, Shadow, Shape, Style
+from jamak.synth.painting import disc, painted
+from jamak.synth.styles import Shape, Style
 from jamak.video.frames import Pixels
 
 _PAD = 12  # pixels round the ink, for outlines and shadows
-_KIND_SHARES = {"gothic": 0.42, "display": 0.26, "serif": 0.14, "handwriting": 0.18, "latin": 0.9}
+_KIND_SHARES = {"gothic": 0.38, "display": 0.25, "serif": 0.13, "handwriting": 0.24, "latin": 0.9}
 # Other ways to draw a character that is written the same.
 _DRAWN_AS = {"'": "'‘’", '"': '"“”', "<": "<〈", ">": ">〉", "~": "~∼", "…": "…⋯", "-": "--–", "♬": "♬♬♫"}
 
@@ -28,6 +28,7 @@ class Sprite:
     box: tuple[int, int, int, int]  # of the glyphs, without their outlines
     style: Style
     vertical: bool = False
+    written: bool = False  # it looks drawn by a pen or a brush
 
     @property
     def size(self) -> int:
@@ -77,30 +78,41 @@ class Typesetter:
 
     def set(self, rng: random.Random, text: str, style: Style, *, vertical: bool = False) -> Sprite:
         face = self.face(rng, text)
-        accent = range(0)
-        if len(text) > 2 and not vertical and rng.random() < 0.3:
-            first = rng.choice([i for i in range(len(text)) if i == 0 or text[i - 1] == " "])
-            accent = range(first, first + rng.randint(1, 5))
+        accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < 0.3 else range(0)
         accent_face = self.face(rng, text) if accent and rng.random() < 0.35 else face
         ideographs = "".join(filter(_is_han_or_kana, text))
         spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng)
         spares = [spare, self.face(rng), self._latin.draw(rng), self._last_resort]
         glyphs = [_find(rng, char, [accent_face if i in accent else face, *spares]) for i, char in enumerate(text)]
-        text = " ".join("".join(map(_as_seen, text, glyphs)).split())
         shape = style.shape
+        sizes = [(shape.accent_size if i in accent else 1) * (1 - shape.lilt * _is_open(c)) for i, c in enumerate(text)]
+        text = " ".join("".join(map(_as_seen, text, glyphs)).split())
         if text.isascii():  # Latin faces have narrow kin of their own, and their letters seldom touch
             shape = replace(shape, width=max(shape.width, 0.8), tracking=max(shape.tracking, -0.05), lift=0)
         elif ideographs:  # their strokes lie so close that more ink would join them
-            shape = replace(shape, width=max(shape.width, 0.72), weight=(min(shape.weight[0], 1), 0), nib=False)
-        masks = _bend(rng, _place(rng, glyphs, accent, shape, vertical), shape, vertical)
+            weight = (min(shape.weight[0], 1), 0)
+            shape = replace(shape, width=max(shape.width, 0.72), weight=weight, nib=False, pressure=False)
+        masks = _bend(rng, _place(rng, glyphs, sizes, accent, shape, vertical), shape, vertical)
         x, y, w, h = cv2.boundingRect(cv2.compare(cv2.max(masks[0], masks[-1]), 64, cv2.CMP_GT))
         # A flat or thin glyph alone (그, 1) keeps the room of an ordinary one.
         dx, dy = (max(0, BODY * 2 // 3 - w) // 2, 0) if vertical else (0, max(0, BODY * 3 // 4 - h) // 2)
         box = (x - dx, y - dy, x + max(w, 1) + dx, y + max(h, 1) + dy)
-        rgba = _colour(rng, masks, style)
+        rgba = painted(rng, masks, style)
         if style.opacity < 1:
             rgba = cv2.convertScaleAbs(rgba, alpha=style.opacity)
-        return Sprite(charset.mark_foreign(text), rgba, box, style, vertical)
+        written = face.kind == "handwriting" or shape.pressure
+        return Sprite(charset.mark_foreign(text), rgba, box, style, vertical, written)
+
+
+def _stressed(rng: random.Random, text: str) -> range:
+    """Some characters from the start of a word, most often the first or the last."""
+    starts = [i for i in range(len(text)) if i == 0 or text[i - 1] == " "]
+    first = rng.choice([starts[0], starts[-1], rng.choice(starts), rng.choice(starts)])
+    return range(first, rng.choice([first + rng.randint(1, 5), (text + " ").index(" ", first)]))
+
+
+def _is_open(char: str) -> bool:
+    return hangul.is_syllable(char) and not hangul.decompose(char)[2]
 
 
 def _as_seen(char: str, glyph: Glyph | None) -> str:
@@ -122,17 +134,22 @@ def _find(rng: random.Random, char: str, faces: Sequence[Face]) -> Glyph | None:
 
 
 def _place(
-    rng: random.Random, glyphs: Sequence[Glyph | None], accent: range, shape: Shape, vertical: bool
+    rng: random.Random,
+    glyphs: Sequence[Glyph | None],
+    sizes: Sequence[float],
+    accent: range,
+    shape: Shape,
+    vertical: bool,
 ) -> list[Pixels]:
     """The mask of the ordinary glyphs, then that of the stressed ones if there are any."""
     placed = []
-    pen, rise = 0.0, rng.choice([1, 1, 0.5])  # larger glyphs share the others' foot, or their middle
+    pen, rise = 0.0, rng.choice([1, 1, 0.5, 0.5, 0.2])  # other sizes share the line's foot or middle, or hang
     slack = BODY * rng.choice([0.3, 0.3, 0.3, 1])  # full-width quotes and brackets are mostly set close
     for i, glyph in enumerate(glyphs):
         if glyph is None:
             pen += shape.space * BODY
             continue
-        mask, scale = glyph.mask, (shape.accent_size if i in accent else 1) * (1 + rng.gauss(0, shape.bounce))
+        mask, scale = glyph.mask, sizes[i] * (1 + rng.gauss(0, shape.bounce))
         if scale != 1:
             mask = cv2.resize(mask, (max(1, round(mask.shape[1] * scale)), max(1, round(mask.shape[0] * scale))))
         top = glyph.top * scale - (scale - 1) * BODY * rise + rng.gauss(0, shape.bounce) * BODY
@@ -179,72 +196,17 @@ def _bend(rng: random.Random, masks: list[Pixels], shape: Shape, vertical: bool)
         if shape.nib and shape.weight[0] >= 0:
             kernel = np.eye(3, dtype=np.uint8)
         # Ink per inked pixel of the twice-eroded mask tells a heavy face from a light one.
-        core = cv2.countNonZero(cv2.erode(cv2.compare(masks[0], 127, cv2.CMP_GT), _disc(1)))
+        core = cv2.countNonZero(cv2.erode(cv2.compare(masks[0], 127, cv2.CMP_GT), disc(1)))
         heavy = core > 0.3 * cv2.countNonZero(masks[0])
         if heavy == (shape.weight[0] < 0):  # thin only the heavy and thicken only the light, or strokes vanish
             masks = [(cv2.erode if heavy else cv2.dilate)(mask, kernel) for mask in masks]
-    return masks
+    return [_pressed(rng, mask) for mask in masks] if shape.pressure else masks
 
 
-@cache
-def _disc(radius: int) -> Pixels:
-    y, x = np.ogrid[-radius : radius + 1, -radius : radius + 1]
-    return (x * x + y * y <= radius * (radius + 0.9)).astype(np.uint8)
-
-
-def _spread(mask: Pixels, reach: float) -> Pixels:
-    return cv2.dilate(mask, _disc(max(1, round(reach * BODY))))
-
-
-def _colour(rng: random.Random, masks: list[Pixels], style: Style) -> Pixels:
-    runs = list(zip(masks, (style.paint, style.accent), strict=False))
-    layers: list[tuple[Pixels, Colour | Pixels]] = []
-    for ring in reversed(range(len(style.paint.outlines))):
-        layers += [(_spread(mask, paint.outlines[ring][1]), paint.outlines[ring][0]) for mask, paint in runs]
-    layers += [(mask, _fill(rng, paint, mask.shape)) for mask, paint in runs]
-    if style.shadow:
-        layers.insert(0, (_cast(cv2.max(layers[0][0], layers[len(runs) - 1][0]), style.shadow), style.shadow.colour))
-    rgba = np.zeros((*masks[0].shape, 4), np.uint8)
-    for mask, colour in layers:
-        rgba = lay(rgba, mask, colour)
-    return rgba
-
-
-def _fill(rng: random.Random, paint: Paint, shape: tuple[int, ...]) -> Colour | Pixels:
-    if paint.fill == paint.fill_below and not paint.grain:
-        return paint.fill
-    ends = np.array([[(*paint.fill, 255)]] * 2 + [[(*paint.fill_below, 255)]] * 2, np.uint8)
-    fill = cv2.resize(ends, (shape[1], shape[0]))
-    if paint.grain:
-        cells = (shape[0] // rng.randint(1, 5), shape[1] // rng.randint(1, 12))
-        grain = np.random.default_rng(rng.getrandbits(32)).normal(0, paint.grain, cells)
-        fill[..., :3] = (fill[..., :3] + cv2.resize(grain, (shape[1], shape[0]))[..., None]).clip(0, 255)
-    return fill
-
-
-def _cast(mask: Pixels, shadow: Shadow) -> Pixels:
-    shares = (0.25, 0.5, 0.75, 1) if shadow.solid else (1,)
-    offsets = [(round(share * shadow.dy * BODY), round(share * shadow.dx * BODY)) for share in shares]
-    mask = np.maximum.reduce([np.roll(mask, offset, (0, 1)) for offset in offsets])
-    side = 2 * round(shadow.blur * BODY) + 1
-    return cv2.convertScaleAbs(cv2.blur(cv2.blur(mask, (side, side)), (side, side)), alpha=shadow.strength)
-
-
-def lay(canvas: Pixels, mask: Pixels, colour: Colour | Pixels) -> Pixels:
-    """`canvas`, RGB or premultiplied RGBA, with a colour or a picture laid on it through `mask`."""
-    cover = cv2.merge([mask] * canvas.shape[2])
-    if isinstance(colour, tuple):
-        colour = cv2.repeat(
-            np.tile(np.array((*colour, 255), np.uint8)[: canvas.shape[2]], (1, mask.shape[1], 1)), len(mask), 1
-        )
-    return cv2.add(cv2.multiply(canvas, ~cover, scale=1 / 255), cv2.multiply(colour, cover, scale=1 / 255))
-
-
-def paste(canvas: Pixels, rgba: Pixels, left: int, top: int) -> None:
-    """Lay a premultiplied sprite on an RGB canvas, in place. It may hang over the edges."""
-    x0, y0 = max(left, 0), max(top, 0)
-    x1, y1 = min(left + rgba.shape[1], canvas.shape[1]), min(top + rgba.shape[0], canvas.shape[0])
-    if x0 < x1 and y0 < y1:
-        part, sprite = canvas[y0:y1, x0:x1], rgba[y0 - top : y1 - top, x0 - left : x1 - left]
-        clear = cv2.merge([~cv2.extractChannel(sprite, 3)] * 3)
-        part[:] = cv2.add(cv2.multiply(part, clear, scale=1 / 255), cv2.cvtColor(sprite, cv2.COLOR_RGBA2RGB))
+def _pressed(rng: random.Random, mask: Pixels) -> Pixels:
+    """Ink that spreads in some places and draws back in others. Corners round off, and near strokes run together."""
+    cells = (len(mask) // 7, mask.shape[1] // 7)
+    coarse = np.random.default_rng(rng.getrandbits(32)).uniform(45, 125, cells).astype(np.uint8)
+    soft = cv2.GaussianBlur(mask, (5, 5), 1.1)
+    swollen = cv2.addWeighted(soft, 4, cv2.resize(coarse, mask.shape[::-1]), -4, 127)
+    return cv2.max(swollen, cv2.convertScaleAbs(mask, alpha=0.7))  # so that no hairline is lost

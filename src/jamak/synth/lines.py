@@ -14,8 +14,9 @@ from jamak.synth.backgrounds import Backgrounds, scribble
 from jamak.synth.captions import caption, shortened
 from jamak.synth.damage import Damage
 from jamak.synth.fonts import BODY
-from jamak.synth.lettering import Sprite, Typesetter, paste
-from jamak.synth.plates import draw_ground
+from jamak.synth.lettering import Sprite, Typesetter
+from jamak.synth.painting import paste
+from jamak.synth.plates import draw_badge, draw_ground
 from jamak.synth.styles import Paint, Style, any_colour, luma, random_style
 from jamak.synth.text import Corpus
 from jamak.video.frames import Pixels
@@ -53,9 +54,11 @@ class LineRenderer:
             sprite = self.typesetter.set(rng, text, style)
         blank = rng.random() < self.empty
         picture, box = self._stage(rng, sprite, blank)
-        size = rng.choices([rng.uniform(8, 14), rng.uniform(14, 22), rng.uniform(22, BODY)], [19, 24, 57])[0]
+        size = rng.choices([rng.uniform(7, 14), rng.uniform(14, 22), rng.uniform(22, BODY)], [22, 24, 54])[0]
         if style.paint.outlines or style.shadow or style.shape.width < 0.75:
             size = max(size, 10 + 3 * len(style.paint.outlines))  # nobody sets these smaller
+        if sprite.written:
+            size = max(size, rng.uniform(12, 22))
         if sum(map(charset.is_hanja, text)) > 1:
             size = max(size, rng.uniform(15, BODY))
         small = (max(8, round(picture.shape[1] * size / BODY)), max(8, round(len(picture) * size / BODY)))
@@ -85,6 +88,8 @@ class LineRenderer:
         if sprite.style.paint.outlines and sprite.style.opacity == 1 and rng.random() < 0.06:
             sign = self.typesetter.set(rng, self.corpus.line(rng, len(sprite.text) + 2), sign_style(rng, sprite.style))
             paste(picture, sign.rgba, left + rng.randint(-30, 30), top + rng.randint(-22, 22))
+        if rng.random() < 0.08:
+            draw_badge(rng, picture, box, BODY)
         for side in (-1, 1):
             if rng.random() < 0.15:  # a sliver of the line above or below
                 pitch = round(sprite.size * rng.uniform(1.03, 1.35))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from jamak import hangul
 from jamak.results import Box
 from jamak.synth.fonts import BODY, Face
-from jamak.synth.lettering import lay
+from jamak.synth.painting import lay
 from jamak.synth.styles import Colour, any_colour, luma, nearby
 from jamak.synth.text import Corpus, common_word, number
 

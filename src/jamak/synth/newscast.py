@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.fonts import Face
-from jamak.synth.lettering import paste
 from jamak.synth.newscaptions import Dress, NewsCaption, caption_group
+from jamak.synth.painting import paste
 from jamak.synth.text import Corpus
 
 Pixels = NDArray[np.uint8]

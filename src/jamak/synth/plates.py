@@ -1,4 +1,4 @@
-"""What television puts behind a line: bars, bubbles and bursts."""
+"""What television puts behind a line: bars, bubbles and bursts; and the badges beside it."""
 
 import math
 import random
@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from jamak.synth.lettering import lay
+from jamak.synth.painting import lay
 from jamak.synth.styles import Style, any_colour, luma, nearby
 from jamak.video.frames import Pixels
 
@@ -42,7 +42,9 @@ def _dim(canvas: Pixels, box: Rectangle, size: float, style: Style) -> None:
     part = canvas[y0:y1, x0:x1]
     if not part.size:
         return
-    shade = style.shadow.colour if style.shadow else (15, 15, 15) if luma(style.paint.fill) > 110 else (240, 240, 240)
+    shade = (15, 15, 15) if luma(style.paint.fill) > 110 else (240, 240, 240)
+    if style.shadow and not style.faint:
+        shade = style.shadow.colour
     near = np.abs(cv2.cvtColor(part, cv2.COLOR_RGB2GRAY)[::3, ::3] - np.float32(luma(style.paint.fill))) < 55
     if near.mean() > (0.12 if style.shadow else 0.04) or luma(shade) > 128:
         veil = np.zeros((6, 10), np.uint8)
@@ -69,3 +71,18 @@ def _bubble(rng: random.Random, box: Rectangle, size: float) -> NDArray[np.int32
         turn, out = 2 * math.pi * i / count, (i % 2) * spike * size * rng.uniform(0.5, 1.2)
         points.append(((rx + out) * math.cos(turn), (ry + out) * math.sin(turn)))
     return (np.array(points) + np.add(box[:2], box[2:]) / 2).round().astype(np.int32)
+
+
+def draw_badge(rng: random.Random, canvas: Pixels, box: Rectangle, size: float) -> None:
+    """An emblem or icon just before or after some lines, which is no part of their text."""
+    radius = round(min(box[3] - box[1], 3 * size) * rng.uniform(0.4, 0.9))
+    gap = radius + size * rng.uniform(0.15, 0.6)
+    centre = (round(box[0] - gap if rng.random() < 0.7 else box[2] + gap), round((box[1] + box[3]) / 2))
+    cv2.circle(canvas, centre, radius, any_colour(rng), -1, cv2.LINE_AA)
+    pen = any_colour(rng) if rng.random() < 0.5 else None
+    for _ in range(rng.randint(1, 3)):
+        corners = np.array([[c + rng.randint(-radius, radius) * 2 // 3 for c in centre] for _ in range(4)])
+        if pen:
+            cv2.polylines(canvas, [corners], True, pen, max(1, radius // 12), cv2.LINE_AA)
+        else:
+            cv2.fillPoly(canvas, [corners], any_colour(rng), cv2.LINE_AA)

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.captions import caption, latin
 from jamak.synth.damage import Damage
-from jamak.synth.lettering import Sprite, Typesetter, paste
+from jamak.synth.lettering import Sprite, Typesetter
 from jamak.synth.lines import sign_style
-from jamak.synth.plates import Rectangle, draw_ground
-from jamak.synth.styles import Style, any_colour, random_style
+from jamak.synth.painting import paste
+from jamak.synth.plates import Rectangle, draw_badge, draw_ground
+from jamak.synth.styles import Style, random_style
 from jamak.synth.text import Corpus, number
 from jamak.video.frames import Pixels
 
@@ -124,7 +124,7 @@ class SceneRenderer:
         else:
             draw_ground(rng, level, (*(centre - extent / 2), *(centre + extent / 2)), size, style, bar=False)
         if rng.random() < 0.18:
-            _badge(rng, level, np.hstack([centre - extent / 2, centre + extent / 2]), size)
+            draw_badge(rng, level, (*(centre - extent / 2), *(centre + extent / 2)), size)
         if style.paint.outlines and style.opacity == 1 and not placed[0][0].vertical and rng.random() < 0.07:
             sign = self.typesetter.set(rng, self.corpus.line(rng, len(placed[0][0].text)), sign_style(rng, style))
             rgba = cv2.resize(sign.rgba, None, fx=(zoom := scale * rng.uniform(0.8, 1.4)), fy=zoom)
@@ -152,18 +152,3 @@ class SceneRenderer:
                 cv2.warpAffine(level, back, (width, height)), cv2.warpAffine(drawn, back, (width, height)), canvas
             )
         return labels
-
-
-def _badge(rng: random.Random, canvas: Pixels, box: NDArray[np.float64], size: float) -> None:
-    """An emblem or icon just before or after some lines, which must neither join their boxes nor join them."""
-    radius = round(min(box[3] - box[1], 3 * size) * rng.uniform(0.4, 0.9))
-    gap = radius + size * rng.uniform(0.15, 0.6)
-    centre = (round(box[0] - gap if rng.random() < 0.7 else box[2] + gap), round((box[1] + box[3]) / 2))
-    cv2.circle(canvas, centre, radius, any_colour(rng), -1, cv2.LINE_AA)
-    pen = any_colour(rng) if rng.random() < 0.5 else None
-    for _ in range(rng.randint(1, 3)):
-        corners = np.array([[c + rng.randint(-radius, radius) * 2 // 3 for c in centre] for _ in range(4)])
-        if pen:
-            cv2.polylines(canvas, [corners], True, pen, max(1, radius // 12), cv2.LINE_AA)
-        else:
-            cv2.fillPoly(canvas, [corners], any_colour(rng), cv2.LINE_AA)

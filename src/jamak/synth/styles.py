@@ -44,6 +44,8 @@ class Shape:
     accent_size: float = 1.0
     lift: float = 0.0  # how steeply level strokes rise to the right, as a brush draws them
     nib: bool = False  # thick one way and thin the other
+    pressure: bool = False  # strokes swell here and there, as under a brush
+    lilt: float = 0.0  # how much smaller a syllable without a final is, as in calligraphy
 
 
 @dataclass(frozen=True)
@@ -97,14 +99,16 @@ def random_shape(rng: random.Random) -> Shape:
         tracking=tracking,
         space=rng.triangular(0.17, 0.5, 0.23)
         + max(tracking, -0.4 * tracking)
-        + (rng.random() < 0.06) * rng.uniform(0, 0.5),
+        + (rng.random() < 0.09) * rng.uniform(0, 0.6),
         slant=rng.uniform(0.08, 0.32) if rng.random() < 0.17 else 0,
         weight=rng.choices([(0, 0), (1, 1), (1, 0), (2, 0), (2, 1), (0, 1), (-1, -1)], [58, 14, 10, 5, 5, 3, 5])[0],
         wobble=rng.uniform(0.015, 0.05) if rng.random() < 0.4 else 0,
         bounce=rng.uniform(0.03, 0.09) if rng.random() < 0.05 else 0,
-        accent_size=rng.triangular(1.1, 2.0, 1.15) if rng.random() < 0.35 else 1,
+        accent_size=rng.triangular(1.1, 2.1, 1.3) if rng.random() < 0.4 else 1,
         lift=rng.uniform(0.05, 0.25) if rng.random() < 0.09 else 0,
         nib=rng.random() < 0.07,
+        pressure=rng.random() < 0.1,
+        lilt=rng.uniform(0.08, 0.25) if rng.random() < 0.07 else 0,
     )
 
 
@@ -117,7 +121,7 @@ def _paint(rng: random.Random, ground: Colour, outlines: tuple[tuple[Colour, flo
 
 
 def random_style(rng: random.Random) -> Style:
-    style = rng.choices([_decorated, _subtitle, _bare, _pale, _vivid], [66, 17, 7, 6, 4])[0](rng)
+    style = rng.choices([_decorated, _subtitle, _bare, _pale, _vivid, _glowing], [64, 16, 7, 5, 4, 4])[0](rng)
     return replace(style, opacity=rng.uniform(0.45, 0.85)) if rng.random() < 0.04 and not style.faint else style
 
 
@@ -163,6 +167,15 @@ def _vivid(rng: random.Random) -> Style:
     plain = nearby(rng, (250, 250, 250) if luma(plate) < 205 else (20, 20, 20), 5)
     paints = rng.sample([Paint(strong, strong), Paint(plain, plain)], 2)
     return Style(rng.choice([_plain_shape, random_shape])(rng), paints[0], paints[1], None, plate, faint=True)
+
+
+def _glowing(rng: random.Random) -> Style:
+    """White in a halo of light, as in neon and romantic titles."""
+    white = nearby(rng, (250, 250, 250), 5)
+    halo = Shadow(against(rng, (0, 0, 0), 130), 0, 0, rng.uniform(0.04, 0.16), rng.uniform(0.7, 1.7))
+    stressed = rng.choice([white, against(rng, (0, 0, 0), 190)])
+    shape = rng.choice([_plain_shape, random_shape])(rng)
+    return Style(shape, Paint(white, white), Paint(stressed, stressed), halo, faint=True)
 
 
 def _decorated(rng: random.Random) -> Style:
