@@ -26,7 +26,7 @@ data:
   focus: 0.75
 
 trainer:
-  max_epochs: 7
+  max_epochs: 16
   limit_val_batches: 20
 
 smoke:
