@@ -208,10 +208,11 @@ def test_a_port_in_use(readings):
     assert (result.exit_code, "choose another --host or --port" in result.stderr) == (1, True)
 
 
-def test_search_imports_nothing_heavy(readings):
-    heavy = "{'torch', 'numpy', 'av', 'fastapi', 'rich', 'PIL', 'pysubs2'}"
+@pytest.mark.parametrize(("format", "more"), [("json", set()), ("table", {"jamak.formats"})])
+def test_search_imports_nothing_heavy(readings, format, more):
+    heavy = {"torch", "numpy", "av", "fastapi", "rich", "PIL", "pysubs2", *more}
     check = f"import atexit, sys; atexit.register(lambda: print({heavy} & set(sys.modules)))"
-    command = [sys.executable, "-c", f"{check}; from jamak.cli import main; main()", "search", "역", "--format", "json"]
+    command = [sys.executable, "-c", f"{check}; from jamak.cli import main; main()", "search", "역", "--format", format]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[1:] == ["set()"]
 
 

@@ -5,7 +5,6 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from jamak.formats.tables import csv_cell
 from jamak.index.hits import Hit
 
 # Spelt out, since a column is only ever added at the end, here as in a reading's CSV.
@@ -34,19 +33,16 @@ def hit_row(hit: Hit) -> list[Any]:
     return [*old, hit.kind, hit.block, hit.aired, hit.channel, hit.programme, hit.citation]
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, tuple | list):
-        value = "; ".join(value)
-    return csv_cell(value) if isinstance(value, str) else value
-
-
 def csv_lines(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> Iterator[str]:
     """The header, then each row. No cell is one that a spreadsheet would run."""
+    from jamak.formats import csv_cell  # only now, since a plain search has no use for the writers
+
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     for part in ([columns], rows):
         for row in part:
-            writer.writerow(map(_cell, row))
+            cells = ("; ".join(value) if isinstance(value, tuple | list) else value for value in row)
+            writer.writerow(csv_cell(cell) if isinstance(cell, str) else cell for cell in cells)
             yield buffer.getvalue()
             buffer.seek(0)
             buffer.truncate()
