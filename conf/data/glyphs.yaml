@@ -21,6 +21,8 @@ unseen_fonts:
   - hahmlet/700
 unrelated_fonts: []  # a further test; hier6_cnn names some
 more: {}  # further training scans a syllable, by font
+extra_fonts: []  # for training alone
+extra: 2  # their scans a syllable
 focus: 0.0  # the share of each batch that is drawn by its loss
 train: 10  # samples a syllable and font
 val: 5

@@ -55,6 +55,18 @@ def test_a_sprites_box_is_tight_round_its_ink():
     assert sprite.box == (columns.min(), rows.min(), columns.max() + 1, rows.max() + 1)
 
 
+@seeds
+@given(st.integers())
+def test_a_brush_adds_ink_and_loses_no_stroke(seed):
+    white = Paint((255,) * 3, (255,) * 3)
+    plain, pressed = (
+        INGREDIENTS[0].set(random.Random(seed), "닭을", Style(Shape(pressure=on), white, white)).rgba[..., 3] > 127
+        for on in (False, True)
+    )
+    assert plain.sum() < pressed.sum() < 2.5 * plain.sum()
+    assert (plain & pressed).sum() > 0.95 * plain.sum()
+
+
 def test_a_character_without_ink_leaves_the_label():
     white = Paint((255,) * 3, (255,) * 3)
     assert not builtin_faces()[0].has("\u0e01")

@@ -36,7 +36,7 @@ class Hier6(SixTypeRecogniser):
 
 
 class Hier6Cnn(SixTypeRecogniser):
-    """The same 36 nets and zones, reading a learned 8x8 map in place of DDD's."""
+    """The same 36 nets and zones, reading a learned 8x8 map in place of DDD's. `depth` adds residual layers."""
 
     def __init__(
         self,
@@ -46,6 +46,7 @@ class Hier6Cnn(SixTypeRecogniser):
         vowel_hidden: int = 32,
         flat: bool = False,
         consonant_inputs: bool = True,
+        depth: int = 0,
     ) -> None:
         super().__init__(
             (channels, 8), [hidden], [vowel_hidden], zoned=True, flat=flat, consonant_inputs=consonant_inputs
@@ -57,12 +58,14 @@ class Hier6Cnn(SixTypeRecogniser):
             "vowel_hidden": vowel_hidden,
             "flat": flat,
             "consonant_inputs": consonant_inputs,
+            "depth": depth,
         }
         self.trunk = nn.Sequential(
             *_convolution(16, width),
             *_convolution(width, width),
             *_convolution(width, 2 * width, stride=2),
             *_convolution(2 * width, 2 * width),
+            *(_Residual(*_convolution(2 * width, 2 * width)) for _ in range(depth)),
             nn.Conv2d(2 * width, channels, 1, bias=False),
             nn.BatchNorm2d(channels),
         )
@@ -74,6 +77,11 @@ class Hier6Cnn(SixTypeRecogniser):
         # Folding 4x4 pixels into channels loses nothing, and spares the CPU the slow, thin first layers.
         folded = F.pixel_unshuffle(features, 4).contiguous(memory_format=torch.channels_last)
         return self.trunk(folded).permute(0, 2, 3, 1)
+
+
+class _Residual(nn.Sequential):
+    def forward(self, maps: Tensor) -> Tensor:
+        return maps + super().forward(maps)
 
 
 def _convolution(inputs: int, outputs: int, stride: int = 1) -> list[nn.Module]:

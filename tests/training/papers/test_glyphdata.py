@@ -86,6 +86,14 @@ def test_more_scans_leave_the_other_sets_and_their_settings_alone(monkeypatch):
     assert data.seen_settings() == [setting for settings in used[:4] for setting in settings[15:]]
 
 
+def test_extra_fonts_only_train_and_each_kind_is_one_group():
+    extra = ["builtin/Sans", "builtin/Serif", "builtin/Serif"]
+    data = GlyphData(["builtin/Sans"], ["builtin/Serif"], syllables=4, web=2, extra_fonts=extra, extra=3)
+    data.setup("fit")
+    assert data.sets["train"].groups.bincount().tolist() == [4 * 10, 4 * 3, 2 * 4 * 3]
+    assert all(torch.equal(data.sets[name].bits, sets()[name].bits) for name in ("val", "seen", "unseen"))
+
+
 def test_the_sampler_returns_to_what_is_still_wrong():
     glyphs = sets()["train"]
     sampler = FocusSampler(glyphs, batch_size=20, focus=0.5, seed=0, processes=1, rank=0)

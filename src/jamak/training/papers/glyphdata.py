@@ -28,6 +28,7 @@ class GlyphData(LightningDataModule):
         unseen_fonts: scanned the same way, once a syllable, for the `unseen` test set only.
         unrelated_fonts: likewise, for the `unrelated` test set: no kin of `fonts`. It may be empty.
         more: further training scans a syllable for some of the stand-in's `fonts`, in settings that no other set has.
+        extra_fonts: for training alone, with `extra` scans a syllable. Their kinds of face count as one font each.
         focus: the share of each training batch that is drawn by its loss; see `FocusSampler`.
         folder: the real PHD08, which then takes the place of the stand-in.
         web: glyphs for each size class of the `web` test set, in all those fonts.
@@ -49,6 +50,8 @@ class GlyphData(LightningDataModule):
         unrelated_fonts: Sequence[str] = (),
         more: Mapping[str, int] | None = None,
         focus: float = 0.0,
+        extra_fonts: Sequence[str] = (),
+        extra: int = 2,
     ) -> None:
         super().__init__()
         if min(train, val, test, web) < 1 or train + val + test > len(SETTINGS):
@@ -59,6 +62,9 @@ class GlyphData(LightningDataModule):
             raise UsageError("data.fonts and data.unseen_fonts each need a font, and data.batch_size is 2 or more")
         if not 0 <= focus <= 1:
             raise UsageError(f"data.focus is a share from 0 to 1, not {focus}")
+        if not 1 <= extra <= len(SETTINGS):
+            raise UsageError(f"data.extra is from 1 to {len(SETTINGS)}, not {extra}")
+        self.extra_fonts, self.extra = extra_fonts, extra
         self.fonts, self.unseen_fonts, self.unrelated_fonts = fonts, unseen_fonts, unrelated_fonts
         spare = len(SETTINGS) - train - val - test
         self.more = {
@@ -101,6 +107,9 @@ class GlyphData(LightningDataModule):
             stamps = [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in self.files.values()]
             sets = cached_sets("phd08", [self.seed, self.splits, stamps], partial(self._real, self.files))
             fonts = [f"font {index}" for index in range(int(sets["seen"].groups.max()) + 1)]
+        if extras := find_faces(self.extra_fonts):
+            scans = partial(self._extra_scans, extras, len(fonts))
+            sets["train"] += cached_sets("extra", [key, self.extra, len(fonts), font_key(extras)], scans)["train"]
         sets |= cached_sets("unseen", [key, font_key(unseen)], partial(self._scans, unseen, ["unseen"]))
         sets |= cached_sets("web", [key, self.web, font_key(seen + unseen)], partial(self._web, seen + unseen))
         self.group_names = {"seen": fonts, "unseen": [face.path.stem for face in unseen], "web": list(WEB_SIZES)}
@@ -157,6 +166,17 @@ class GlyphData(LightningDataModule):
             settings = [SETTINGS[index] for index in order[taken : taken + len(splits)]]
             inks = scanner.scans(face, hangul.COMMON_SYLLABLES[syllable], settings)
             yield from (Sample(split, ink, syllable, font) for split, ink in zip(splits, inks, strict=True))
+
+    def _extra_scans(self, faces: Sequence[Face], first_group: int) -> Iterator[Sample]:
+        """Grouped by kind of face, so that many extra fonts do not crowd the tested ones out of a batch."""
+        kinds, rng = sorted({face.kind for face in faces}), np.random.default_rng([self.seed, 5])
+        scanner = Scanner(rng)
+        for face in progress(faces, f"Scanning {len(faces)} fonts for training alone"):
+            group = first_group + kinds.index(face.kind)
+            for syllable in self.syllables:
+                if face.has(char := hangul.COMMON_SYLLABLES[syllable]):
+                    settings = [SETTINGS[index] for index in rng.integers(len(SETTINGS), size=self.extra)]
+                    yield from (Sample("train", ink, syllable, group) for ink in scanner.scans(face, char, settings))
 
     def _real(self, files: dict[int, Path]) -> Iterator[Sample]:
         rng = np.random.default_rng(self.seed)

@@ -8,6 +8,8 @@ from pytorch_lightning import LightningModule
 from torch import Tensor
 
 from jamak import hangul
+from jamak.devices import fastest_dtype
+from jamak.training.default.optimiser import ConvMuon
 from jamak.training.papers.glyphsets import GlyphSet
 from jamak.training.report import Cell, log_pictures, log_table
 
@@ -19,6 +21,19 @@ def one_cycle_adamw(module: LightningModule, lr: float, weight_decay: float) -> 
     # Under mixed precision Lightning will not clip the gradients of a fused optimiser.
     fused = not module.trainer.gradient_clip_val
     optimiser = torch.optim.AdamW(module.parameters(), lr, weight_decay=weight_decay, fused=fused)
+    return _one_cycle(module, optimiser, lr)
+
+
+def one_cycle_muon(module: LightningModule, lr: float, weight_decay: float) -> Any:
+    """As `one_cycle_adamw`, with Muon for the convolutions."""
+    kernels = [p for p in module.parameters() if p.ndim == 4]
+    optimiser = ConvMuon(kernels, (p for p in module.parameters() if p.ndim != 4), lr, weight_decay)
+    optimiser.param_groups[1]["weight_decay"] = weight_decay
+    optimiser.dtype = fastest_dtype(module.device)
+    return _one_cycle(module, optimiser, lr)
+
+
+def _one_cycle(module: LightningModule, optimiser: torch.optim.Optimizer, lr: float) -> Any:
     steps = max(int(module.trainer.estimated_stepping_batches), 20)
     schedule = torch.optim.lr_scheduler.OneCycleLR(
         optimiser, lr, total_steps=steps, pct_start=0.1, cycle_momentum=False

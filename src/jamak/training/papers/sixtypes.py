@@ -15,7 +15,7 @@ from jamak.models.heads import SixTypeRecogniser
 from jamak.training.papers.distort import distort, photocopy
 from jamak.training.papers.glyphdata import GlyphData
 from jamak.training.papers.glyphsets import in_cache_sized_parts
-from jamak.training.papers.recognition import log_errors, one_cycle_adamw, percent
+from jamak.training.papers.recognition import log_errors, one_cycle_adamw, one_cycle_muon, percent
 from jamak.training.report import Cell, log_figures, log_table
 
 Batch = tuple[Tensor, Tensor, Tensor]
@@ -27,7 +27,7 @@ class SixTypeModule(LightningModule):
         net: the recogniser.
         export_as: the weights file's name, without its suffix.
         features: the name under which the net's fixed features are cached; None computes them in every step.
-        optimiser: `adamw` with a one-cycle schedule, or Ham et al.'s `sgd` at a constant rate with no momentum.
+        optimiser: `adamw`, or for a CNN `muon`, with a one-cycle schedule; or Ham et al.'s plain `sgd`.
         patience: stop after so many validations without a better accuracy.
         distortion: the strength of `distort`.
         photocopies: whether training glyphs go through `photocopy`.
@@ -50,8 +50,8 @@ class SixTypeModule(LightningModule):
         init: str | None = None,
     ) -> None:
         super().__init__()
-        if optimiser not in ("adamw", "sgd"):
-            raise UsageError(f"model.optimiser is {optimiser!r}; use adamw or sgd")
+        if optimiser not in ("adamw", "muon", "sgd"):
+            raise UsageError(f"model.optimiser is {optimiser!r}; use adamw, muon or sgd")
         if not 0 <= untouched < 1:
             raise UsageError(f"model.untouched is a share from 0 to under 1, not {untouched}")
         if init is not None:
@@ -80,7 +80,7 @@ class SixTypeModule(LightningModule):
     def configure_optimizers(self) -> Any:
         if self.optimiser == "sgd":
             return torch.optim.SGD(self.parameters(), self.lr)
-        return one_cycle_adamw(self, self.lr, self.weight_decay)
+        return (one_cycle_muon if self.optimiser == "muon" else one_cycle_adamw)(self, self.lr, self.weight_decay)
 
     def training_step(self, batch: Batch, _: int) -> Tensor:
         inputs, syllables, indices = batch
