@@ -42,6 +42,7 @@ def test_a_detector_in_integers_gives_nearly_the_same_maps(monkeypatch, tmp_path
     weights.save(detector, tmp_path / "detector.safetensors")
     fast = for_inference(weights.load(tmp_path / "detector.safetensors"), CPU)
     assert sorted(rounded_layers(fast)) == sorted(detector.chain)
+    assert isinstance(fast.head, integers.IntegerHead)
     assert error(fast(pictures), detector(pictures)) < 0.15
 
 

@@ -258,6 +258,16 @@ def test_an_interrupted_reading_leaves_no_thread(pipeline, clip):
     assert not [thread for thread in threading.enumerate() if thread.name == "decode"]
 
 
+@pytest.mark.parametrize(("cores", "threads"), [(1, 1), (2, 1), (8, 0)])
+def test_the_decoder_chooses_its_threads_only_beyond_two_cores(pipeline, clip, monkeypatch, cores, threads):
+    asked = []
+    monkeypatch.setattr("torch.get_num_threads", lambda: cores)
+    monkeypatch.setattr("torch.set_num_threads", lambda count: None)
+    monkeypatch.setattr("jamak.pipeline.entry.open_video", lambda *a, **k: asked.append(k) or open_video(*a, **k))
+    assert pipeline.read(clip).captions
+    assert [manner["threads"] for manner in asked] == [threads]
+
+
 def test_the_frames_held_do_not_grow_with_the_video(tmp_path):
     pace, held = Pace(), []
     film = Film(64, 36, pace.step, pace.memory)

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import torch
 
-from jamak.stages.cuts import AdaptiveCuts
+from jamak.ops.histogram import histogram
+from jamak.stages.cuts import AdaptiveCuts, describe
 
 
 def shot(seed, frames, pan=0):
@@ -17,6 +18,12 @@ def cuts_in(frames, batch=16, rate=25):
         part = frames[first : first + batch]
         finder.feed(part, list(np.arange(first, first + len(part)) / rate))
     return [round(rate * time) for time in finder.flush()]
+
+
+def test_a_description_is_the_histograms_of_the_zones():
+    frames = shot(0, 3, pan=9)
+    zones = [zone for band in frames.split(12, 2) for zone in band.split(16, 3)]
+    assert torch.allclose(describe(frames), torch.stack([histogram(zone, 16).flatten(1) for zone in zones], 1))
 
 
 @pytest.mark.parametrize("batch", [1, 5, 13, 100])

@@ -24,6 +24,7 @@ END_REACH = 1.5
 
 class LineDetector(nn.Module):
     integers_beat_bfloat16 = True  # its maps are large and its channels few, so it waits for memory
+    chain_ends_at_head = True
 
     def __init__(self, channels: Sequence[int] = (16, 32, 48, 80), ceilings: Sequence[float] = ()) -> None:
         """With `ceilings`, measured along `chain`, a CPU may run it in integers."""

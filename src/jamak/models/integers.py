@@ -24,13 +24,8 @@ class IntegerConv(nn.Module):
         super().__init__()
         self.skip, self.last, self.zero = skip, last, _MIDDLE * first
         self.step_in, self.step_out = ceilings[0] / (_MIDDLE if first else 255), ceilings[1] / 255
-        steps = conv.weight.abs().amax((1, 2, 3)).clamp(min=1e-8) / _MOST_WEIGHT
-        weight = (conv.weight / steps[:, None, None, None]).round().to(torch.int8)
-        geometry = (conv.stride, conv.padding, conv.dilation, 1)
-        usual = [1, conv.in_channels, 32, 96]
-        packed = torch.ops.onednn.qconv_prepack(weight, steps, self.step_in, self.zero, *geometry, usual)
-        self.weights = (self.step_in, self.zero, packed, steps, torch.zeros_like(steps, dtype=torch.long))
-        self.rest = (conv.bias, *geometry, self.step_out, 0, None)
+        self.weights = _packed(conv, self.step_in, self.zero)
+        self.rest = (conv.bias, *_geometry(conv), self.step_out, 0, None)
 
     def forward(self, x: Tensor) -> Tensor:
         if x.is_floating_point():
@@ -41,6 +36,30 @@ class IntegerConv(nn.Module):
         else:
             y = convolve(x, *self.weights, *self.rest, "relu", [], "")
         return y.float().mul_(self.step_out) if self.last else y
+
+
+class IntegerHead(nn.Module):
+    """A plain convolution from a chain's uint8 to floats. With few outputs, that spares most of the converting."""
+
+    def __init__(self, conv: nn.Conv2d, ceiling: float) -> None:
+        super().__init__()
+        self.arguments = (*_packed(conv, ceiling / 255, 0), conv.bias, *_geometry(conv), 1.0, 0, torch.float32)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return torch.ops.onednn.qconv2d_pointwise(x, *self.arguments, "none", [], "")
+
+
+def _geometry(conv: nn.Conv2d) -> tuple[Any, ...]:
+    return conv.stride, conv.padding, conv.dilation, 1
+
+
+def _packed(conv: nn.Conv2d, step: float, zero: int) -> tuple[Any, ...]:
+    """The operators' arguments that tell of the input, whose `step` and `zero` are given, and of the weights."""
+    steps = conv.weight.abs().amax((1, 2, 3)).clamp(min=1e-8) / _MOST_WEIGHT
+    weight = (conv.weight / steps[:, None, None, None]).round().to(torch.int8)
+    usual = [1, conv.in_channels, 32, 96]
+    packed = torch.ops.onednn.qconv_prepack(weight, steps, step, zero, *_geometry(conv), usual)
+    return step, zero, packed, steps, torch.zeros_like(steps, dtype=torch.long)
 
 
 def add(one: Tensor, other: Tensor) -> Tensor:
@@ -54,13 +73,14 @@ def available() -> bool:
     if not torch.backends.cpu.get_cpu_capability().startswith("AVX"):
         return False
     with torch.random.fork_rng([]), torch.no_grad():
-        one, two = (nn.Conv2d(8, 8, 3, padding=1).requires_grad_(False) for _ in range(2))
+        one, two, head = (nn.Conv2d(8, 8, 3, padding=1).requires_grad_(False) for _ in range(3))
         x = torch.rand(1, 8, 8, 8).contiguous(memory_format=torch.channels_last) - 0.5
         try:
-            found = IntegerConv(two, True, (1, 2), last=True)(IntegerConv(one, False, (1, 1), first=True)(x))
+            chain = IntegerConv(one, False, (1, 1), first=True), IntegerConv(two, True, (1, 2)), IntegerHead(head, 2)
+            found = nn.Sequential(*chain)(x)
         except (AttributeError, NotImplementedError, RuntimeError, TypeError):
             return False
-        return torch.allclose(found, (two(y := one(x).relu()) + y).relu(), atol=0.04)
+        return torch.allclose(found, head((two(y := one(x).relu()) + y).relu()), atol=0.04)
 
 
 @torch.no_grad()

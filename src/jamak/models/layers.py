@@ -100,6 +100,9 @@ def in_integers(net: type[nn.Module], device: torch.device) -> bool:
 
 
 def _round(model: Any, blocks: dict[str, Conv]) -> None:
+    to_head = getattr(model, "chain_ends_at_head", False)
+    if to_head:
+        model.head = integers.IntegerHead(model.head, model.ceilings[-1])
     for place, name in enumerate(model.chain):
-        block, ends = blocks[name], {"first": not place, "last": name == model.chain[-1]}
+        block, ends = blocks[name], {"first": not place, "last": name == model.chain[-1] and not to_head}
         model.set_submodule(name, integers.IntegerConv(block.conv, block.skip, model.ceilings[place:], **ends))

@@ -35,7 +35,7 @@ class Line:
     def mapped(self, scale: float = 1, dx: float = 0, dy: float = 0) -> "Line":
         """Scaled about the origin, then moved."""
         x, y = self.x * scale + dx, self.y * scale + dy
-        return replace(self, x=x, y=y, width=self.width * scale, height=self.height * scale)
+        return Line(x, y, self.width * scale, self.height * scale, self.angle, self.score, self.vertical)
 
     def share_in(self, other: "Line") -> float:
         """How much of this rectangle lies in `other`, from 0 to 1. Both are taken at `other`'s angle."""

@@ -74,12 +74,13 @@ class Pipeline:
 
     def _read_video(self, source: str, progress: Progress | None) -> Reading:
         o = self.options
-        # The decoder has most of the work, so the models leave it half the cores.
+        # The decoder has most of the work, so the models leave it half the cores. On its one core of two, more
+        # threads would only wait for each other.
+        cores = torch.get_num_threads()
+        manner: dict[str, Any] = {"fast": o.fast, "skim": o.skim, "threads": int(cores <= 2), "gpu": self.gpu}
         with (
-            open_video(
-                source, decoder=o.decoder, start=o.start, end=o.end, fast=o.fast, skim=o.skim, gpu=self.gpu
-            ) as video,
-            _threads(max(1, torch.get_num_threads() // 2)),
+            open_video(source, decoder=o.decoder, start=o.start, end=o.end, **manner) as video,
+            _threads(max(1, cores // 2)),
             torch.inference_mode(),
         ):
             stop = min((t for t in (video.duration, o.end) if t is not None), default=None)

@@ -93,5 +93,7 @@ def _edges(luma: Pixels) -> Pixels:
     """The signed horizontal gradient, at 360 rows or fewer, in whole cells."""
     rows = min(len(luma), 360 if len(luma) <= 720 else 432) // _CELL * _CELL
     size = (max(round(luma.shape[1] * rows / len(luma) / _CELL), 1) * _CELL, max(rows, _CELL))
-    wider = cv2.copyMakeBorder(cv2.resize(luma, size), 0, 0, 1, 1, cv2.BORDER_REFLECT_101)
+    # Well under half the size, a blend of neighbours smooths little, and costs twice as much.
+    small = cv2.resize(luma, size, interpolation=cv2.INTER_NEAREST if len(luma) > 2.4 * rows else cv2.INTER_LINEAR)
+    wider = cv2.copyMakeBorder(small, 0, 0, 1, 1, cv2.BORDER_REFLECT_101)
     return cv2.addWeighted(wider[:, 2:], 0.5, wider[:, :-2], -0.5, _FLAT)
