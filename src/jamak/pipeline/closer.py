@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from jamak.picture.crops import Rect, resized, surroundings
+from jamak.picture.crops import Rect, resized, straighten, surroundings
 from jamak.picture.film import Film
 from jamak.picture.geometry import Line
 from jamak.pipeline.inference import Inference
 from jamak.stages.base import Piece, Sighting, Text
-from jamak.stages.choose import distinct
+from jamak.stages.choose import central, distinct
 from jamak.stages.fuse import ROOM
 from jamak.stages.watch import Zone
+from jamak.video.frames import Pixels
 
 _BEST_SIZE = 24  # pixels across a line at which the detector places its box best
 _SMALL = 10  # pixels across a line, as the detector saw it, under which it finds only fragments
@@ -22,6 +23,14 @@ _ZONE_ROOM = 24  # detector pixels above and below a changed zone
 _SURE = 0.9  # a confidence that needs no second reading
 _CONVINCED, _STEADY = 0.7, 0.8  # the score, and the seconds, of a line that is read though a closer look misses it
 _STRETCH = 1.3  # narrow faces are often read better when widened
+# Further views of a still's doubtful line: its box's height and shift, in line sizes; its stretch; and if negative.
+_VIEWS = (
+    (1, 0, 1.12, True),
+    (1.14, 0, 1.14, False),
+    (0.9, 0, 1, False),
+    (1.05, -0.05, 1, True),
+    (1.05, 0.05, 1.15, False),
+)
 _STEPS = (32, 128)  # a picture's rows and columns are padded to multiples of these, since each new shape costs
 # With `fixed_shapes`, smallest first: a line, a band, a small copy, then frames that are wide, tall, and nearly square.
 _SHAPES = ((64, 512), (128, 1408), (288, 288), (416, 736), (736, 416), (608, 640))
@@ -103,7 +112,23 @@ class CloserInference(Inference):
         closer = self._look_closer(pieces)
         confirmed = [piece.line for piece, again in zip(pieces, closer, strict=True) if again]
         lines = distinct([line for again in closer for line in again] + confirmed)
-        return super().read_still([replace(pieces[0], line=line) for line in lines])
+        chosen = super().read_still([replace(pieces[0], line=line) for line in lines])
+        return [replace(one, text=self._settled(pieces[0].picture, one)) for one in chosen]
+
+    def _settled(self, picture: Pixels, one: Sighting) -> Text:
+        """A still has no other frames to pool, so a doubtful line is read in several views."""
+        first, line = one.text, one.line
+        if first.confidence >= _SURE or line.vertical:
+            return first
+        views = []
+        for height, shift, stretch, negative in _VIEWS:
+            box = replace(line, y=line.y + shift * line.size, height=height * line.size)
+            (crop,) = straighten(picture, box, self.stages.recogniser.height, self.stages.recogniser.margin)
+            views.append([resized(~crop if negative else crop, round(crop.shape[1] * stretch), len(crop))])
+        best = central([first, *(text for text in self.recognise(views) if text.text)])
+        if best.letters == first.letters:
+            return replace(best, confidence=first.confidence)
+        return replace(best, confidence=best.confidence * (1 - first.confidence / 2))
 
     def texts(self, pieces: Sequence[Piece]) -> list[Text]:
         """A doubtful line is read a second time, widened, and the better reading stands."""

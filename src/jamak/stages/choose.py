@@ -1,15 +1,17 @@
-"""Of overlapping readings of one picture, keep the set that reads best."""
+"""Of overlapping readings of one picture, keep the set that reads best; and of those of one line, the likeliest."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from jamak.picture.geometry import Line
-from jamak.stages.base import Sighting
+from jamak.stages.base import Sighting, Text
 
 _SPLIT_COST = 0.7  # merit that each further line costs, so that a whole line beats its parts when both read well
 _LEAST_WORTH = 0.05  # so that any reading beats none
+_LETTER_WORTH = 0.3  # edits that each further letter makes up for, since a doubtful one is easily dropped
 _SAME_BOX = 0.07  # line sizes within which two boxes are not worth reading twice
 
 
@@ -38,6 +40,17 @@ def choose(sightings: Sequence[Sighting]) -> list[Sighting]:
         trials = (_greedy([first, *ranked], clashes) for first in ranked)
         chosen += max(trials, key=lambda trial: sum(_gain(worths[i]) for i in trial))
     return [sightings[i] for i in chosen]
+
+
+def central(readings: Sequence[Text]) -> Text:
+    """The reading of one line that is the fewest edits from the others, each weighted by its confidence."""
+    weights = [math.sqrt(reading.confidence) for reading in readings]
+
+    def risk(one: Text) -> tuple[float, float]:
+        edits = sum(w * Levenshtein.distance(one.letters, o.letters) for w, o in zip(weights, readings, strict=True))
+        return edits - _LETTER_WORTH * len(one.letters) * sum(weights), -one.confidence
+
+    return min(readings, key=risk)
 
 
 def _greedy(order: Sequence[int], clashes: Sequence[set[int]]) -> list[int]:
