@@ -120,3 +120,8 @@ def test_tidying_keeps_each_characters_sureness():
 )
 def test_a_doubtful_small_letter_among_capitals_is_a_capital(read, sure, expected):
     assert tidied(Text(read, 0.5, tuple(sure if c == "s" else 1 for c in read))).text == expected
+
+
+def test_small_letters_among_capitals_are_judged_together():
+    assert tidied(Text("www.SAESOL.KR", 0.5, (0.3, 0.95, 0.9, *[1] * 10))).text == "WWW.SAESOL.KR"
+    assert tidied(Text("www.SAESOL.KR", 0.5, (0.85, 0.99, 0.99, *[1] * 10))).text == "www.SAESOL.KR"

@@ -26,7 +26,7 @@ _CANDIDATES = 6  # symbols a step
 _LEAST_SURE = (0.8, 0.75, 0.5, 0.35, 0.25)  # the confidence a letter that a line needs, by its count of syllables
 _USUAL_LETTERS = 8
 _TWINS = "cosuvwxz"  # differ from their capitals in size alone
-_CAPITALS, _SURE_CASE = 6, 0.9  # so many make a line of capitals, in which a small letter must be this sure
+_CAPITALS, _SURE_CASE = 6, 0.9  # so many make a line of capitals, whose small letters must be this sure on average
 _DOTS = re.compile(r"\.*…[.…]*")
 # Chinese in characters that Korean has too: its commonest little words, or a long run without a space.
 _CHINESE = re.compile("[是了我這他沒都也吧們]|的[一-鿿]|[一-鿿]{9}")
@@ -87,7 +87,8 @@ def tidied(reading: Text) -> Text:
     """Without the marks for foreign characters, with each ellipsis spelt one way, and with doubtful case settled."""
     pairs = [(c, sure) for c, sure in zip(reading.text, reading.sureness, strict=True) if c != charset.FOREIGN]
     small = [(c, sure) for c, sure in pairs if c.islower()]
-    if sum(c.isupper() for c, _ in pairs) >= _CAPITALS and all(c in _TWINS and sure < _SURE_CASE for c, sure in small):
+    doubtful = all(c in _TWINS for c, _ in small) and sum(sure for _, sure in small) < _SURE_CASE * len(small)
+    if doubtful and sum(c.isupper() for c, _ in pairs) >= _CAPITALS:
         pairs = [(c.upper(), sure) for c, sure in pairs]
     pairs = [pair for i, pair in enumerate(pairs) if pair[0] != " " or (i and pairs[i - 1][0] != " ")]
     text = "".join(c for c, _ in pairs).rstrip()
