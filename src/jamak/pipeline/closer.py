@@ -22,6 +22,7 @@ _LARGE_ZONE = 0.45  # the share of the rows that must have changed for that
 _ZONE_ROOM = 24  # detector pixels above and below a changed zone
 _SURE = 0.9  # a confidence that needs no second reading
 _CONVINCED, _STEADY = 0.7, 0.8  # the score, and the seconds, of a line that is read though a closer look misses it
+_LOST, _LOST_ZOOM = 0.3, 1.6  # the confidence under which a steady line gets one more look, enlarged by so much
 _STRETCH = 1.3  # narrow faces are often read better when widened
 # Further views of a still's doubtful line: its box's height and shift, in line sizes; its stretch; and if negative.
 _VIEWS = (
@@ -105,6 +106,9 @@ class CloserInference(Inference):
             distinct([*found, piece.line])[len(found) :] if _may_do_better(piece, read, thorough) else []
             for piece, found, read in zip(pieces, lines, readings, strict=True)
         ]
+        lost = [i for i, read in enumerate(readings) if thorough and _is_lost(pieces[i], read)]
+        for i, found in zip(lost, self._look_closer([pieces[i] for i in lost], _LOST_ZOOM), strict=True):
+            own[i] = distinct([*lines[i], pieces[i].line, *found])[len(lines[i]) :]
         more = self._readings(pieces, own, False)
         return self.sightings(pieces, [first + second for first, second in zip(readings, more, strict=True)])
 
@@ -147,12 +151,12 @@ class CloserInference(Inference):
         texts = iter(self.texts(each) if thorough else super().texts(each))
         return [[(line, next(texts)) for line in found] for found in lines]
 
-    def _look_closer(self, pieces: Sequence[Piece]) -> list[list[Line]]:
+    def _look_closer(self, pieces: Sequence[Piece], zoom: float = 1) -> list[list[Line]]:
         """Detect again round each line, at the detector's best scale, and give the lines that lie on it."""
         views, places = [], []
         for piece in pieces:
             x0, y0, x1, y1 = surroundings(piece.line, *ROOM, *piece.picture.shape[1::-1])
-            scale = _BEST_SIZE / max(piece.line.size, 6)
+            scale = zoom * _BEST_SIZE / max(piece.line.size, 6)
             if not piece.line.vertical:  # so that a long line of small print is not blown up beyond need
                 scale = min(scale, max(_SHAPES[1][1] / (x1 - x0), 0.5 * scale))
             views.append(resized(piece.picture[y0:y1, x0:x1], round((x1 - x0) * scale), round((y1 - y0) * scale)))
@@ -201,6 +205,13 @@ def _may_do_better(piece: Piece, read: Sequence[tuple[Line, Text]], thorough: bo
         return piece.line.score > _CONVINCED and sum(stay.seconds for stay in piece.stays) > _STEADY
     whole = [text for line, text in read if line.covers(piece.line)]
     return not whole or (thorough and (not whole[0].text or _in_doubt(whole[0])))
+
+
+def _is_lost(piece: Piece, read: Sequence[tuple[Line, Text]]) -> bool:
+    """It stands still as a caption does, and yet hardly reads: most often, its box is wrong."""
+    confidences = [text.confidence for _, text in read if text.text]
+    seconds = sum(stay.seconds for stay in piece.stays if not stay.travel and not stay.crawls)
+    return seconds > _STEADY and max(confidences, default=1) < _LOST
 
 
 def _agree(first: Text, second: Text) -> Text:
