@@ -11,6 +11,7 @@ from jamak.formats import render
 from jamak.options import ReadOptions
 from jamak.picture.film import Film
 from jamak.pipeline import Pipeline
+from jamak.pipeline.closer import CloserInference
 from jamak.pipeline.pace import Pace, pace_for
 from jamak.pipeline.ration import RationSettings
 from jamak.video import open_video
@@ -247,6 +248,18 @@ def test_explain_saves_each_stage(clip, tmp_path):
     Pipeline(ReadOptions(explain=str(tmp_path))).read(clip)
     stages = {file.stem.split("-", 1)[1] for file in (tmp_path / "a.mp4").iterdir()}
     assert stages == {"centre-bands", "detected", "closer", "fused", "line", "layout"}
+
+
+def test_a_long_line_whose_box_slips_gets_another_look(read, monkeypatch):
+    look, text = CloserInference._look_closer, "The ferry leaves the quay by eight, so pack up"
+
+    def slipping(self, pieces, zoom=1):
+        return [
+            [line.mapped(1, 0, -0.36 * line.size * (zoom == 1)) for line in own] for own in look(self, pieces, zoom)
+        ]
+
+    monkeypatch.setattr(CloserInference, "_look_closer", slipping)
+    assert [caption.text for caption in read([Burn(text, 0.0, 2.0, size=20)]).captions] == [text]
 
 
 def test_an_interrupted_reading_leaves_no_thread(pipeline, clip):
