@@ -150,7 +150,7 @@ def test_fit_false_tests_a_checkpoint_in_a_folder_of_its_own(whole, tmp_path):
         ((*SMALL, "resume={whole}/femcbp.safetensors"), 1, "not a checkpoint"),
         (("experiment=stroke", "debug=smoke", "data.train=0"), 2, "nothing to fit on"),
         ((*SMALL, "resume={whole}", "model.net.cells=5"), 1, "does not fit this model"),
-        ((*SMALL, "model.optimiser=lion"), 2, "use adamw or sgd"),
+        ((*SMALL, "model.optimiser=lion"), 2, "use adamw, muon or sgd"),
         ((*SMALL, "data.fonts=[comic]"), 2, "no font 'comic'"),
         ((*SMALL, "data=phd08", "data.folder={whole}/none"), 1, "no such folder"),
         (("--multirun", *SMALL, "trainer=ddp"), 2, "cannot start DDP"),

@@ -1,6 +1,7 @@
 import json
 import multiprocessing
 import random
+import string
 from functools import partial
 
 import pytest
@@ -87,11 +88,12 @@ def test_a_spawned_worker_goes_on_with_a_resumed_run(tmp_path, monkeypatch):
 
 
 def test_finetuning_starts_from_a_reader_of_format_1(tmp_path):
-    old = LineReader(" 0123456789中", (8, 8, 8, 8, 16))
+    old = LineReader(" 中" + string.ascii_letters + string.digits + string.punctuation, (8, 8, 8, 8, 16))
     config = {key: old.config[key] for key in ("others", "channels", "hierarchy", "strokes", "calibration")}
     metadata = {"format": "1", "architecture": "line-reader", "config": json.dumps(config)}
     save_file(old.state_dict(), file := tmp_path / "old.safetensors", metadata)
-    folder = train(tmp_path, "experiment=finetune", "debug=smoke", f"model.init={file}", "logger=csv")
+    enough = "data.batch_size=16"  # so that some lines have no character that it lacks
+    folder = train(tmp_path, "experiment=finetune", "debug=smoke", f"model.init={file}", "logger=csv", enough)
     tuned = weights.load(folder / "reader.safetensors")
     assert tuned.alphabet.symbols == old.alphabet.symbols
     assert not torch.equal(tuned.head.weight.half(), old.head.weight.half())
