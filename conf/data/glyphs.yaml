@@ -20,9 +20,9 @@ unseen_fonts:
   - hahmlet/400
   - hahmlet/700
 unrelated_fonts: []  # a further test; hier6_cnn names some
-more: {}  # further training scans a syllable, by font
 extra_fonts: []  # for training alone
-extra: 2  # their scans a syllable
+extra: 0.5  # their share of each batch
+fresh: false  # scan the training glyphs anew for each batch
 focus: 0.0  # the share of each batch that is drawn by its loss
 train: 10  # samples a syllable and font
 val: 5
@@ -30,4 +30,5 @@ test: 2  # of the other 228
 web: 2350
 syllables: null
 batch_size: 512
+workers: 0  # processes that make the fresh and the extra scans
 seed: 0  # of the glyphs, apart from the run's: a sweep over seeds shares one cache and one test set

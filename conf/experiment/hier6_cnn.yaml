@@ -7,33 +7,43 @@ model:
   _target_: jamak.training.papers.sixtypes.SixTypeModule
   net:
     _target_: jamak.models.hier6.Hier6Cnn
-    width: 48
-    channels: 24
-    hidden: 96
+    width: 64
+    channels: 20
+    hidden: 64
     vowel_hidden: 32
     flat: false
     consonant_inputs: true
-    depth: 1
+    depth: 2
+    context: 192
   init: null  # a weights file, in place of `net`
   export_as: hier6_cnn
+  eight_bits: true  # so that the papers' weights stay within 10 MB
   optimiser: muon
-  lr: 0.003
+  lr: 0.004
   weight_decay: 0.05
-  distortion: 0.5
+  distortion: 0.0
   untouched: 0.5
 
 data:
-  batch_size: 128
-  focus: 0.5
-  more: {do-hyeon: 100, bm-jua: 30, noto-sans-kr/700: 20}  # the heavy fonts, whose dark scans make most errors
-  # Display and handwriting faces. Cafe24's and the Hakgyoansim series stay out, since `unrelated_fonts` has some.
+  batch_size: 512
+  fresh: true
+  focus: 0.75
+  # Faces of all four kinds. Cafe24's and the Hakgyoansim series stay out, since `unrelated_fonts` has some.
   extra_fonts: [
-    aggro/M, alee-bandal, alee-eunjin, bm-euljiro, bm-hanna-11yrs, bm-hanna-air, bm-hanna-pro, black-han-sans,
-    cute-font, dongle, galmuri, goseong-geumgangnuri, gugi, gyeonggi-title, hanamdaum, hoengseong-hanu, hs-bombaram,
-    hs-saemaul, kcc-ganpan, kcc-murukmuruk, nexon-football-gothic, nexon-maplestory, orbit, sacheon-uju, stylish,
-    suseong-hyejeong, un-taza, un-vada, un-yetgul, bm-kiranghaerang, bm-yeonsung, chusa-love, gabia-solmee, gaegu,
-    gamja-flower, hi-melody, hs-yuji, jeju-hallasan, kcc-chassam, kcc-jeongbeom, nanum-barun-pen, nexon-bazzi,
-    poor-story, single-day, un-pen, un-pilgi]
+    aggro/M, aggro/B, alee-bandal, alee-eunjin, bagel-fat-one, black-han-sans, bm-euljiro, bm-hanna-11yrs,
+    bm-hanna-air, bm-hanna-pro, bm-jua, cute-font, do-hyeon, dongle/700, galmuri, goseong-geumgangnuri, gugi,
+    gyeonggi-title, hanamdaum, hoengseong-hanu, hs-bombaram, hs-saemaul, kcc-ganpan, kcc-murukmuruk,
+    nexon-football-gothic, nexon-maplestory, orbit, sacheon-uju, stylish, suseong-hyejeong, tmon-monsori, un-taza,
+    un-vada, un-yetgul, baekmuk-dotum, baekmuk-gulim, d2coding, gmarket-sans, gothic-a1/400, gothic-a1/700,
+    gothic-a1/900, gowun-dodum, kcc-hanbit, lexi-gulim, nanum-barun-gothic/Light, nanum-gothic/ExtraBold,
+    nanum-square/SquareR, nanum-square/SquareEB, nanum-square-round/RoundB, nexon-lv2-gothic/Medium,
+    nexon-lv2-gothic/Bold, noto-sans-kr/300, noto-sans-kr/500, noto-sans-kr/900, seoul-namsan/Medium,
+    seoul-namsan/ExtraBold, suit/Heavy, sunflower/300, sunflower/700, un-dinaru, un-dinaru/Bold, un-graphic,
+    un-graphic/Bold, wanted-sans/Regular, wanted-sans/-Black, baekmuk-batang, diphylleia, gowun-batang/400,
+    lexi-saebom, maruburi/Light, maruburi/-Bold, nanum-myeongjo/ExtraBold, noto-serif-kr/600, noto-serif-kr/900,
+    ridi-batang, song-myung, un-batang/Bold, un-shinmun, bm-kiranghaerang, bm-yeonsung, chusa-love, gabia-solmee,
+    gaegu/700, gamja-flower, hi-melody, hs-yuji, jeju-hallasan, kcc-chassam, kcc-jeongbeom, lxgw-wenkai,
+    nanum-barun-pen, nexon-bazzi, poor-story, single-day, un-pen, un-pilgi]
   # Those of `unseen_fonts` that are no kin of the nine, and the display families that fonts.toml holds out.
   unrelated_fonts:
     - line-seed-sans-kr/Rg
@@ -48,10 +58,10 @@ data:
 
 trainer:
   precision: auto
-  max_steps: 26000
-  limit_val_batches: 40
+  max_steps: 15000
+  limit_val_batches: 10
 
 smoke:
   data: {fonts: [builtin/Sans], unseen_fonts: [builtin/Serif], unrelated_fonts: [builtin/Serif], extra_fonts: [builtin/Sans], syllables: 24, train: 2, val: 1, test: 1, web: 4, batch_size: 24}
-  model: {net: {width: 4, channels: 2, hidden: 8, vowel_hidden: 4}}
+  model: {net: {width: 4, channels: 2, hidden: 8, vowel_hidden: 4, context: 4}}
   trainer: {max_steps: 2}

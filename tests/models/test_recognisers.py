@@ -23,7 +23,7 @@ from jamak.training.papers.glyphsets import stacked
 
 MODELS = {
     "hier6": lambda: Hier6(8, 4),
-    "hier6_cnn": lambda: Hier6Cnn(4, 2, 8, 4, depth=1),
+    "hier6_cnn": lambda: Hier6Cnn(4, 2, 8, 4, depth=1, context=4),
     "femcbp": lambda: FeMcbp(5, (8, 8, 8)),
     "directional": lambda: StrokeTable(2, "final", {"arm": 3}),
     "parses": lambda: StrokeTable(1, "parses", {"run": 7}),

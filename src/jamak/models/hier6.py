@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional as F
 
 from jamak.models.heads import SixTypeRecogniser
+from jamak.models.layers import Conv
 from jamak.ops.ddd import ddd
 
 
@@ -36,7 +37,10 @@ class Hier6(SixTypeRecogniser):
 
 
 class Hier6Cnn(SixTypeRecogniser):
-    """The same 36 nets and zones, reading a learned 8x8 map in place of DDD's. `depth` adds residual layers."""
+    """The same 36 nets and zones, reading a learned 8x8 map in place of DDD's.
+
+    `depth` adds residual layers, and `context` is the width of three more that see the whole glyph.
+    """
 
     def __init__(
         self,
@@ -47,6 +51,7 @@ class Hier6Cnn(SixTypeRecogniser):
         flat: bool = False,
         consonant_inputs: bool = True,
         depth: int = 0,
+        context: int = 0,
     ) -> None:
         super().__init__(
             (channels, 8), [hidden], [vowel_hidden], zoned=True, flat=flat, consonant_inputs=consonant_inputs
@@ -59,13 +64,15 @@ class Hier6Cnn(SixTypeRecogniser):
             "flat": flat,
             "consonant_inputs": consonant_inputs,
             "depth": depth,
+            "context": context,
         }
         self.trunk = nn.Sequential(
             *_convolution(16, width),
             *_convolution(width, width),
             *_convolution(width, 2 * width, stride=2),
             *_convolution(2 * width, 2 * width),
-            *(_Residual(*_convolution(2 * width, 2 * width)) for _ in range(depth)),
+            *([_Context(2 * width, context)] if context else []),
+            *(Conv(2 * width, 2 * width, skip=True) for _ in range(depth)),
             nn.Conv2d(2 * width, channels, 1, bias=False),
             nn.BatchNorm2d(channels),
         )
@@ -79,7 +86,13 @@ class Hier6Cnn(SixTypeRecogniser):
         return self.trunk(folded).permute(0, 2, 3, 1)
 
 
-class _Residual(nn.Sequential):
+class _Context(nn.Sequential):
+    """Adds to a map what is seen at half its resolution. Where strokes have merged, the rest of the glyph decides."""
+
+    def __init__(self, channels: int, width: int) -> None:
+        inner = (Conv(width, width, skip=True) for _ in range(2))
+        super().__init__(Conv(channels, width, stride=2), *inner, Conv(width, channels, 1), nn.Upsample(scale_factor=2))
+
     def forward(self, maps: Tensor) -> Tensor:
         return maps + super().forward(maps)
 

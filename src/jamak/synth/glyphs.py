@@ -37,6 +37,7 @@ SETTINGS = tuple(Setting(*s) for s in product((12, 13, 14), (-3, 0, 3), (0, 1, 2
 WEB_SIZES = {"small": (11, 15), "medium": (16, 31), "large": (34, 65)}
 
 _MASTER_EM = 96
+MASTER_SIDE = _MASTER_EM * 4 // 3
 _SCAN_SIDE = 72
 
 
@@ -72,6 +73,11 @@ def draw(face: Face, char: str, size: float, side: int) -> NDArray[np.uint8]:
     return np.asarray(picture)
 
 
+def master(face: Face, char: str) -> NDArray[np.uint8]:
+    """A character at the size that `Scanner` prints from."""
+    return draw(face, char, _MASTER_EM, MASTER_SIDE)
+
+
 class Scanner:
     """Prints, photocopies and scans characters."""
 
@@ -81,8 +87,11 @@ class Scanner:
         self.grain = grain / grain.std()
 
     def scans(self, face: Face, char: str, settings: Sequence[Setting]) -> Iterator[Ink]:
-        page = draw(face, char, _MASTER_EM, _MASTER_EM * 4 // 3).astype(np.float32) / 255
-        page = cv2.GaussianBlur(page, (0, 0), 0.8)  # or shrinking it would alias
+        return self.scans_of(master(face, char), settings)
+
+    def scans_of(self, drawn: NDArray[np.uint8], settings: Sequence[Setting]) -> Iterator[Ink]:
+        """`scans` of a `master`."""
+        page = cv2.GaussianBlur(drawn.astype(np.float32) / 255, (0, 0), 0.8)  # or shrinking it would alias
         return (self._scan(page, setting) for setting in settings)
 
     def _scan(self, page: np.ndarray, setting: Setting) -> Ink:

@@ -15,6 +15,7 @@ from jamak.training import progress
 from jamak.training.papers.distort import distort, photocopy
 from jamak.training.papers.focus import FocusSampler
 from jamak.training.papers.glyphdata import GlyphData
+from jamak.training.papers.glyphsets import GlyphSet
 
 
 @pytest.fixture(autouse=True)
@@ -75,25 +76,6 @@ def test_a_photocopy_keeps_each_glyph_in_its_place():
     assert (torch.cdist(copies.flatten(1), batch.flatten(1)).argmin(1) // 10).tolist() == [n // 10 for n in range(40)]
 
 
-def test_more_scans_leave_the_other_sets_and_their_settings_alone(monkeypatch):
-    used, scans = [], Scanner.scans
-    monkeypatch.setattr(Scanner, "scans", lambda *arguments: used.append(arguments[-1]) or scans(*arguments))
-    data = GlyphData(["builtin/Sans"], ["builtin/Serif"], syllables=4, web=2, more={"builtin/Sans": 30})
-    data.setup("fit")
-    assert len(data.sets["train"]) == 4 * 40
-    assert torch.equal(data.sets["seen"].bits, sets()["seen"].bits)
-    assert [len({*first, *more}) for first, more in zip(used[:4], used[4:8], strict=True)] == [47] * 4
-    assert data.seen_settings() == [setting for settings in used[:4] for setting in settings[15:]]
-
-
-def test_extra_fonts_only_train_and_each_kind_is_one_group():
-    extra = ["builtin/Sans", "builtin/Serif", "builtin/Serif"]
-    data = GlyphData(["builtin/Sans"], ["builtin/Serif"], syllables=4, web=2, extra_fonts=extra, extra=3)
-    data.setup("fit")
-    assert data.sets["train"].groups.bincount().tolist() == [4 * 10, 4 * 3, 2 * 4 * 3]
-    assert all(torch.equal(data.sets[name].bits, sets()[name].bits) for name in ("val", "seen", "unseen"))
-
-
 def test_the_sampler_returns_to_what_is_still_wrong():
     glyphs = sets()["train"]
     sampler = FocusSampler(glyphs, batch_size=20, focus=0.5, seed=0, processes=1, rank=0)
@@ -103,6 +85,15 @@ def test_the_sampler_returns_to_what_is_still_wrong():
     assert (hard >= 30).all()
     assert len(hard.unique()) > 4
     assert len(glyphs.syllables[even].unique()) == 4
+
+
+def test_a_pooled_sampler_also_draws_the_rest_of_a_hard_group():
+    glyphs = GlyphSet(torch.zeros(400, 512), torch.arange(400) % 4, torch.arange(400) // 200)
+    sampler = FocusSampler(glyphs, batch_size=400, focus=1, seed=0, processes=1, rank=0, pooled=0.5)
+    sampler.losses[:] = torch.tensor([1.0, 0, 0, 0, 0, 0, 0, 0])
+    drawn = torch.tensor(list(sampler))
+    assert (glyphs.groups[drawn] == 0).all()
+    assert (glyphs.syllables[drawn].bincount() / 400).tolist() == pytest.approx([5 / 8, 1 / 8, 1 / 8, 1 / 8], abs=0.07)
 
 
 def test_a_log_says_what_is_rendered_and_how_far_it_is(monkeypatch, caplog):

@@ -15,7 +15,7 @@ from pytorch_lightning import LightningDataModule, LightningModule
 from torch import Tensor
 from torch.utils.data import DataLoader
 
-from jamak import hangul, weights
+from jamak import hangul
 from jamak.errors import UsageError
 from jamak.models.captions import OTHERS, CaptionRecogniser
 from jamak.ops.glyphs import cut_many_glyphs, shapes
@@ -26,7 +26,7 @@ from jamak.synth.captionglyphs import TEMPER, InkLine, caption_ink, clutter, syl
 from jamak.synth.fonts import Face
 from jamak.synth.glyphs import find_faces
 from jamak.training.papers.glyphsets import GlyphSet, cached, font_key, packed, process_share
-from jamak.training.papers.recognition import one_cycle_adamw, percent
+from jamak.training.papers.recognition import export_rounded, one_cycle_adamw, percent
 from jamak.training.progress import progress
 from jamak.training.report import log_figures, log_table
 
@@ -193,6 +193,4 @@ class CaptionModule(LightningModule):
         log_figures(self, {"accuracy": percent(right)} | {f"accuracy_{k}": percent(right[c]) for k, c in kinds.items()})
 
     def export(self, folder: Path) -> None:
-        file = folder / f"{self.export_as}.safetensors"
-        weights.save(self.net, file, half=True, eight_bits=self.eight_bits)
-        self.net.load_state_dict(weights.load(file).state_dict())
+        export_rounded(self.net, folder / f"{self.export_as}.safetensors", self.eight_bits)

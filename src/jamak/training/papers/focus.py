@@ -6,6 +6,7 @@ import torch
 from torch import Tensor
 from torch.utils.data import DistributedSampler
 
+from jamak.training.papers.fresh import FreshScans
 from jamak.training.papers.glyphsets import GlyphSet
 
 _MOST_LOSS = 2.0  # beyond it a glyph is likelier to be illegible than instructive
@@ -16,14 +17,26 @@ class FocusSampler(DistributedSampler):
     """A kind is one syllable in one font. The first `focus` of each batch is drawn by the kinds' recent losses, and the
     rest evenly over the kinds. Judging kinds, not single glyphs, keeps a few blots from taking over.
 
+    A kind is seldom wrong twice running, so `pooled` of its weight is the mean loss of its whole group.
+
     An epoch has as many glyphs as the set, shared out among the processes. Each process keeps its own `losses`.
     """
 
-    def __init__(self, glyphs: GlyphSet, batch_size: int, focus: float, seed: int, processes: int, rank: int) -> None:
+    def __init__(
+        self,
+        glyphs: GlyphSet | FreshScans,
+        batch_size: int,
+        focus: float,
+        seed: int,
+        processes: int,
+        rank: int,
+        pooled: float = 0.0,
+    ) -> None:
         super().__init__(glyphs, processes, rank, seed=seed)
         keys = glyphs.groups * (glyphs.syllables.max() + 1) + glyphs.syllables
         _, self.kinds, self.sizes = keys.unique(return_inverse=True, return_counts=True)
         self.members, self.starts = self.kinds.argsort(stable=True), self.sizes.cumsum(0) - self.sizes
+        self.groups, self.pooled = glyphs.groups[self.members[self.starts]], pooled
         self.losses = torch.full((len(self.sizes),), _MOST_LOSS / 4)
         self.batch_size, self.hard = batch_size, round(focus * batch_size)
 
@@ -31,7 +44,8 @@ class FocusSampler(DistributedSampler):
         generator = torch.Generator().manual_seed(hash((self.seed, self.epoch, self.rank)) % 2**63)
         for start in range(0, len(self), self.batch_size):
             draws, within = torch.rand(2, self.batch_size, generator=generator, dtype=torch.float64)
-            sums = (self.losses.double() + 1e-6).cumsum(0)
+            means = self.groups.bincount(self.losses) / self.groups.bincount()
+            sums = (self.losses.lerp(means[self.groups], self.pooled).double() + 1e-6).cumsum(0)
             hard = torch.searchsorted(sums, draws[: self.hard] * sums[-1])
             kinds = torch.cat([hard, (draws[self.hard :] * len(sums)).long()])
             chosen = self.members[self.starts[kinds] + (within * self.sizes[kinds]).long()]

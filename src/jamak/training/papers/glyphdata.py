@@ -1,10 +1,12 @@
 """The data of hier6, hier6_cnn and femcbp: PHD08 or its stand-in, fonts kept out of training, and web glyphs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import cv2
 import numpy as np
 from pytorch_lightning import LightningDataModule
 from torch import Tensor
@@ -16,6 +18,7 @@ from jamak.synth import phd08
 from jamak.synth.fonts import Face
 from jamak.synth.glyphs import SETTINGS, WEB_SIZES, Scanner, Setting, find_faces, syllable_sample, web_glyph
 from jamak.training.papers.focus import FocusSampler
+from jamak.training.papers.fresh import FreshScans, Restyled
 from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key, process_share
 from jamak.training.progress import progress
 
@@ -27,8 +30,9 @@ class GlyphData(LightningDataModule):
         fonts: the fonts of the stand-in; see `find_faces`.
         unseen_fonts: scanned the same way, once a syllable, for the `unseen` test set only.
         unrelated_fonts: likewise, for the `unrelated` test set: no kin of `fonts`. It may be empty.
-        more: further training scans a syllable for some of the stand-in's `fonts`, in settings that no other set has.
-        extra_fonts: for training alone, with `extra` scans a syllable. Their kinds of face count as one font each.
+        fresh: scan the stand-in's training glyphs anew for each batch, in any setting that `val` and `test` lack.
+        extra_fonts: for training alone. Restyled and scanned anew, they make the share `extra` of each batch.
+        workers: processes that make those two kinds of scan.
         focus: the share of each training batch that is drawn by its loss; see `FocusSampler`.
         folder: the real PHD08, which then takes the place of the stand-in.
         web: glyphs for each size class of the `web` test set, in all those fonts.
@@ -48,10 +52,11 @@ class GlyphData(LightningDataModule):
         batch_size: int = 512,
         seed: int = 0,
         unrelated_fonts: Sequence[str] = (),
-        more: Mapping[str, int] | None = None,
         focus: float = 0.0,
         extra_fonts: Sequence[str] = (),
-        extra: int = 2,
+        extra: float = 0.5,
+        fresh: bool = False,
+        workers: int = 0,
     ) -> None:
         super().__init__()
         if min(train, val, test, web) < 1 or train + val + test > len(SETTINGS):
@@ -62,14 +67,11 @@ class GlyphData(LightningDataModule):
             raise UsageError("data.fonts and data.unseen_fonts each need a font, and data.batch_size is 2 or more")
         if not 0 <= focus <= 1:
             raise UsageError(f"data.focus is a share from 0 to 1, not {focus}")
-        if not 1 <= extra <= len(SETTINGS):
-            raise UsageError(f"data.extra is from 1 to {len(SETTINGS)}, not {extra}")
-        self.extra_fonts, self.extra = extra_fonts, extra
+        if not 0 <= extra < 1:
+            raise UsageError(f"data.extra is a share from 0 to under 1, not {extra}")
+        self.extra_fonts, self.extra = extra_fonts, int(extra * batch_size) * bool(extra_fonts)
+        self.fresh, self.workers = fresh and folder is None, workers
         self.fonts, self.unseen_fonts, self.unrelated_fonts = fonts, unseen_fonts, unrelated_fonts
-        spare = len(SETTINGS) - train - val - test
-        self.more = {
-            font: min(count, spare) for font, count in (more or {}).items() if font in fonts and spare > 0 < count
-        }
         self.focus = focus
         self.sampler: FocusSampler | None = None
         self._losses: Tensor | None = None  # the sampler's, from a checkpoint
@@ -97,19 +99,10 @@ class GlyphData(LightningDataModule):
         if self.files is None:
             sets = cached_sets("scans", [key, self.splits, font_key(seen)], partial(self._scans, seen, self.splits))
             fonts = [face.path.stem for face in seen]
-            for font, face in enumerate(seen):
-                if count := next((n for name, n in self.more.items() if find_faces([name]) == [face]), 0):
-                    scans = partial(self._font_scans, face, font, ["train"] * count, len(self.splits))
-                    sets["train"] += cached_sets("more", [key, len(self.splits), count, font, font_key([face])], scans)[
-                        "train"
-                    ]
         else:
             stamps = [[str(path), path.stat().st_size, path.stat().st_mtime_ns] for path in self.files.values()]
             sets = cached_sets("phd08", [self.seed, self.splits, stamps], partial(self._real, self.files))
             fonts = [f"font {index}" for index in range(int(sets["seen"].groups.max()) + 1)]
-        if extras := find_faces(self.extra_fonts):
-            scans = partial(self._extra_scans, extras, len(fonts))
-            sets["train"] += cached_sets("extra", [key, self.extra, len(fonts), font_key(extras)], scans)["train"]
         sets |= cached_sets("unseen", [key, font_key(unseen)], partial(self._scans, unseen, ["unseen"]))
         sets |= cached_sets("web", [key, self.web, font_key(seen + unseen)], partial(self._web, seen + unseen))
         self.group_names = {"seen": fonts, "unseen": [face.path.stem for face in unseen], "web": list(WEB_SIZES)}
@@ -132,14 +125,25 @@ class GlyphData(LightningDataModule):
         self._losses = state_dict.get("losses")
 
     def train_dataloader(self) -> DataLoader:
-        glyphs, share = self.sets["train"], process_share(self)
-        if not self.focus:
-            return glyphs.loader(self.batch_size, seed=self.seed, **share)
-        self.sampler = FocusSampler(glyphs, self.batch_size, self.focus, self.seed, **share)
+        share, size = process_share(self), self.batch_size - self.extra
+        if not (self.focus or self.fresh or self.extra):
+            return self.sets["train"].loader(size, seed=self.seed, **share)
+        glyphs = self._fresh_scans() if self.fresh else self.sets["train"]
+        self.sampler = FocusSampler(glyphs, size, self.focus, self.seed, **share, pooled=0.5 * self.fresh)
         if self._losses is not None and self._losses.shape == self.sampler.losses.shape:
             self.sampler.losses.copy_(self._losses)
-        ragged = len(self.sampler) > self.batch_size
-        return DataLoader(glyphs, self.batch_size, sampler=self.sampler, collate_fn=tuple, drop_last=ragged)
+        extras = find_faces(self.extra_fonts)
+        extend: Any = Restyled(extras, self.syllables, self.extra, self.seed) if self.extra else tuple
+        cv2.setNumThreads(0)  # its threads only fight torch's over pictures this small
+        return DataLoader(
+            glyphs,
+            size,
+            sampler=self.sampler,
+            collate_fn=extend,
+            drop_last=len(self.sampler) > size,
+            num_workers=self.workers,
+            persistent_workers=self.workers > 0,  # they keep the characters that they have drawn
+        )
 
     def val_dataloader(self) -> DataLoader:
         return self.sets["val"].loader(self.batch_size, seed=self.seed)  # so that limit_val_batches takes a fair sample
@@ -152,31 +156,21 @@ class GlyphData(LightningDataModule):
         rng = np.random.default_rng([self.seed, 2, font])
         return [rng.permutation(len(SETTINGS)) for _ in self.syllables]
 
+    def _fresh_scans(self) -> FreshScans:
+        faces = find_faces(self.fonts)
+        turns = np.array([self._orders(font) for font in range(len(faces))]).argsort(2)
+        allowed = (turns < self.splits.index("val")) | (turns >= len(self.splits))
+        return FreshScans(faces, self.syllables, allowed, self.seed)
+
     def _scans(self, faces: Sequence[Face], splits: Sequence[str]) -> Iterator[Sample]:
         for font, face in enumerate(faces):
-            yield from self._font_scans(face, font, splits, 0, f" (font {font + 1} of {len(faces)})")
-
-    def _font_scans(
-        self, face: Face, font: int, splits: Sequence[str], taken: int, place: str = ""
-    ) -> Iterator[Sample]:
-        """One scan for each of `splits`, in the settings after the first `taken`."""
-        scanner = Scanner(np.random.default_rng([self.seed, 4 if taken else 1, font]))
-        description = f"Scanning {len(splits) * len(self.syllables):,} glyphs of {face.path.stem}{place}"
-        for syllable, order in zip(progress(self.syllables, description), self._orders(font), strict=True):
-            settings = [SETTINGS[index] for index in order[taken : taken + len(splits)]]
-            inks = scanner.scans(face, hangul.COMMON_SYLLABLES[syllable], settings)
-            yield from (Sample(split, ink, syllable, font) for split, ink in zip(splits, inks, strict=True))
-
-    def _extra_scans(self, faces: Sequence[Face], first_group: int) -> Iterator[Sample]:
-        """Grouped by kind of face, so that many extra fonts do not crowd the tested ones out of a batch."""
-        kinds, rng = sorted({face.kind for face in faces}), np.random.default_rng([self.seed, 5])
-        scanner = Scanner(rng)
-        for face in progress(faces, f"Scanning {len(faces)} fonts for training alone"):
-            group = first_group + kinds.index(face.kind)
-            for syllable in self.syllables:
-                if face.has(char := hangul.COMMON_SYLLABLES[syllable]):
-                    settings = [SETTINGS[index] for index in rng.integers(len(SETTINGS), size=self.extra)]
-                    yield from (Sample("train", ink, syllable, group) for ink in scanner.scans(face, char, settings))
+            scanner = Scanner(np.random.default_rng([self.seed, 1, font]))
+            count, place = len(splits) * len(self.syllables), f"font {font + 1} of {len(faces)}"
+            syllables = progress(self.syllables, f"Scanning {count:,} glyphs of {face.path.stem} ({place})")
+            for syllable, order in zip(syllables, self._orders(font), strict=True):
+                settings = [SETTINGS[index] for index in order[: len(splits)]]
+                inks = scanner.scans(face, hangul.COMMON_SYLLABLES[syllable], settings)
+                yield from (Sample(split, ink, syllable, font) for split, ink in zip(splits, inks, strict=True))
 
     def _real(self, files: dict[int, Path]) -> Iterator[Sample]:
         rng = np.random.default_rng(self.seed)

@@ -29,6 +29,8 @@ CACHE_VERSION = 1
 _CHUNK = 128  # glyphs; larger batches fall out of the CPU's cache and are slower
 _BITS = torch.from_numpy(np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1)).float()
 
+Batch = tuple[Tensor, Tensor, Tensor]  # features or else glyphs, syllables, and indices into the set
+
 
 class Sample(NamedTuple):
     split: str
@@ -39,8 +41,6 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True)
 class GlyphSet(Dataset):
-    """A batch is (features or else glyphs, syllables, indices into the set)."""
-
     bits: Tensor  # uint8 (N, 512)
     syllables: Tensor
     groups: Tensor
@@ -49,7 +49,7 @@ class GlyphSet(Dataset):
     def __len__(self) -> int:
         return len(self.bits)
 
-    def __getitems__(self, indices: list[int]) -> tuple[Tensor, Tensor, Tensor]:
+    def __getitems__(self, indices: list[int]) -> Batch:
         chosen = torch.tensor(indices)
         inputs = self.glyphs(chosen) if self.features is None else self.features[chosen].float()
         return inputs, self.syllables[chosen], chosen

@@ -1,13 +1,14 @@
-"""What the recognition experiments share: the optimiser, percentages, confusions and the worst errors."""
+"""What the recognition experiments share: the optimiser, the export, percentages, confusions and the worst errors."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import torch
 from pytorch_lightning import LightningModule
-from torch import Tensor
+from torch import Tensor, nn
 
-from jamak import hangul
+from jamak import hangul, weights
 from jamak.devices import fastest_dtype
 from jamak.training.default.optimiser import ConvMuon
 from jamak.training.papers.glyphsets import GlyphSet
@@ -39,6 +40,12 @@ def _one_cycle(module: LightningModule, optimiser: torch.optim.Optimizer, lr: fl
         optimiser, lr, total_steps=steps, pct_start=0.1, cycle_momentum=False
     )
     return {"optimizer": optimiser, "lr_scheduler": {"scheduler": schedule, "interval": "step"}}
+
+
+def export_rounded(net: nn.Module, file: Path, eight_bits: bool) -> None:
+    """Save `net` in 16 or 8 bits, and round it likewise, so that a test is of the weights in the file."""
+    weights.save(net, file, half=True, eight_bits=eight_bits)
+    net.load_state_dict(weights.load(file).state_dict())
 
 
 def percent(right: Tensor) -> float | None:

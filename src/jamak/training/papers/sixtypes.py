@@ -14,11 +14,9 @@ from jamak.errors import UsageError
 from jamak.models.heads import SixTypeRecogniser
 from jamak.training.papers.distort import distort, photocopy
 from jamak.training.papers.glyphdata import GlyphData
-from jamak.training.papers.glyphsets import in_cache_sized_parts
-from jamak.training.papers.recognition import log_errors, one_cycle_adamw, one_cycle_muon, percent
+from jamak.training.papers.glyphsets import Batch, in_cache_sized_parts
+from jamak.training.papers.recognition import export_rounded, log_errors, one_cycle_adamw, one_cycle_muon, percent
 from jamak.training.report import Cell, log_figures, log_table
-
-Batch = tuple[Tensor, Tensor, Tensor]
 
 
 class SixTypeModule(LightningModule):
@@ -33,6 +31,7 @@ class SixTypeModule(LightningModule):
         photocopies: whether training glyphs go through `photocopy`.
         untouched: the share of each batch, from its start, that neither changes: the net must see the scans' own grain.
         init: a weights file of `net`'s kind, which takes its place: to train further, or with `fit=false` to test.
+        eight_bits: whether the export is rounded to float8, for half the size.
     """
 
     def __init__(
@@ -48,6 +47,7 @@ class SixTypeModule(LightningModule):
         photocopies: bool = False,
         untouched: float = 0.25,
         init: str | None = None,
+        eight_bits: bool = False,
     ) -> None:
         super().__init__()
         if optimiser not in ("adamw", "muon", "sgd"):
@@ -56,7 +56,7 @@ class SixTypeModule(LightningModule):
             raise UsageError(f"model.untouched is a share from 0 to under 1, not {untouched}")
         if init is not None:
             net = weights.load_as(type(net), Path(init).expanduser(), f"{export_as}.safetensors").train()
-        self.net, self.export_as, self.features = net, export_as, features
+        self.net, self.export_as, self.features, self.eight_bits = net, export_as, features, eight_bits
         self.optimiser, self.lr, self.weight_decay = optimiser, lr, weight_decay
         self.patience, self.distortion, self.photocopies, self.untouched = patience, distortion, photocopies, untouched
         self.results: dict[str, dict[str, list[Tensor]]] = {}
@@ -93,7 +93,7 @@ class SixTypeModule(LightningModule):
             features = self._features(inputs)
         losses = self.net.losses(features, syllables)
         if self.data.sampler is not None:
-            self.data.sampler.note(indices, losses)
+            self.data.sampler.note(indices, losses[: len(indices)])
         loss = losses.mean()
         self.log("train/loss", loss, prog_bar=True)
         return loss
@@ -170,7 +170,7 @@ class SixTypeModule(LightningModule):
         log_table(self, "scan_thresholds", ["font", *(f"threshold {level}" for level in levels.tolist()), "all"], rows)
 
     def export(self, folder: Path) -> None:
-        weights.save(self.net, folder / f"{self.export_as}.safetensors", half=True)
+        export_rounded(self.net, folder / f"{self.export_as}.safetensors", self.eight_bits)
 
     def _features(self, inputs: Tensor) -> Tensor:
         return inputs if self.features else self.net.features(inputs)
