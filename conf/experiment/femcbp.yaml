@@ -11,6 +11,7 @@ model:
     hidden: [160, 128, 96]
   init: null  # a weights file, in place of `net`
   export_as: femcbp
+  eight_bits: true  # so that the papers' weights stay within 10 MB
   features: mesh${model.net.cells}
   optimiser: adamw
   lr: 0.005

@@ -13,6 +13,7 @@ model:
     consonant_inputs: true
   init: null  # a weights file, in place of `net`
   export_as: hier6
+  eight_bits: true  # so that the papers' weights stay within 10 MB
   features: ddd
   optimiser: adamw
   lr: 0.008
