@@ -43,7 +43,9 @@ data:
     lexi-saebom, maruburi/Light, maruburi/-Bold, nanum-myeongjo/ExtraBold, noto-serif-kr/600, noto-serif-kr/900,
     ridi-batang, song-myung, un-batang/Bold, un-shinmun, bm-kiranghaerang, bm-yeonsung, chusa-love, gabia-solmee,
     gaegu/700, gamja-flower, hi-melody, hs-yuji, jeju-hallasan, kcc-chassam, kcc-jeongbeom, lxgw-wenkai,
-    nanum-barun-pen, nexon-bazzi, poor-story, single-day, un-pen, un-pilgi]
+    nanum-barun-pen, nexon-bazzi, poor-story, single-day, un-pen, un-pilgi, dokdo, east-sea-dokdo, gabia-bombaram,
+    gangwon-edu-hyeonok, kcc-ahnjunggeun, kcc-imkwontaek, kcc-sonkeechung, kimjungchul-script/Bold, knps-kkomi,
+    lxgw-wenkai/700, nanum-brush, solmoe-kim-daegeon/Medium, un-gungseo, un-pilgi/Bold]
   # Those of `unseen_fonts` that are no kin of the nine, and the display families that fonts.toml holds out.
   unrelated_fonts:
     - line-seed-sans-kr/Rg

@@ -16,7 +16,7 @@ def restyle(page: Page, rng: np.random.Generator) -> Page:
     page = bend(page, rng)
     draw, room = rng.random(), int(np.clip(_HEAVIEST - stroke_width(page), 1, 7))
     if draw < 0.3:
-        page = contrast(page, hair=rng.uniform(1.2, 4.0), degrees=rng.normal(0, 15))
+        page = contrast(page, hair=rng.uniform(0.8, 3.6), degrees=rng.normal(0, 20))
         return embolden(page, int(rng.integers(room)), 0)
     if draw < 0.55:
         return embolden(page, int(rng.integers(room)), int(rng.integers(min(room, 4))))

@@ -96,6 +96,15 @@ def test_a_pooled_sampler_also_draws_the_rest_of_a_hard_group():
     assert (glyphs.syllables[drawn].bincount() / 400).tolist() == pytest.approx([5 / 8, 1 / 8, 1 / 8, 1 / 8], abs=0.07)
 
 
+def test_a_pooled_sampler_finds_the_hard_group_before_it_has_drawn_each_kind():
+    glyphs = GlyphSet(torch.zeros(20_000, 1), torch.arange(20_000) % 5000, torch.arange(20_000) // 5000)
+    sampler = FocusSampler(glyphs, batch_size=100, focus=0.5, seed=0, processes=1, rank=0, pooled=0.5)
+    for batch in torch.utils.data.BatchSampler(sampler, 100, drop_last=True):
+        groups = glyphs.groups[batch]
+        sampler.note(torch.tensor(batch), torch.where(groups == 2, 0.5, 0.001))
+    assert (groups[:50] == 2).float().mean() > 0.9
+
+
 def test_a_log_says_what_is_rendered_and_how_far_it_is(monkeypatch, caplog):
     monkeypatch.setattr(progress, "LINE_SECONDS", 0)
     with caplog.at_level(logging.INFO):
