@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from jamak.paths import CHECKPOINTS
 from jamak.training.compare import METRICS, load_run
 
 TRAIN = Path(__file__).resolve().parents[1] / "train.py"
@@ -29,6 +30,7 @@ PUBLISHED = {
 }
 # These keep the shipped thresholds for our conditions, and fit only those for the paper's.
 SHIPPED = {name: ["data.train=0"] for name in ("cuts", "regions", "split")} | {"stroke": ["data.train=0", "fit=false"]}
+SHIPPED["hier6_cnn"] = ["fit=false", f"model.init={CHECKPOINTS / 'hier6_cnn.safetensors'}"]  # it trains for hours
 
 
 def figures(folder: Path) -> list[float]:

@@ -159,7 +159,9 @@ def test_mellin_finds_turned_and_shrunk_letters():
     assert matcher(features(64, 1), features(96, 0), (512, 512)).argmax(1).tolist() == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize(("name", "least"), [("hier6", 0.9), ("femcbp", 0.8), ("directional", 0.4)])
+@pytest.mark.parametrize(
+    ("name", "least"), [("hier6", 0.9), ("hier6_cnn", 0.98), ("femcbp", 0.8), ("directional", 0.4)]
+)
 def test_the_shipped_weights_read_clean_glyphs(name, least, glyphs):
     index, _ = weights.load(paths.CHECKPOINTS / f"{name}.safetensors").classify(glyphs)
     assert (index.numpy() == syllable_sample(60)).mean() >= least

@@ -1,6 +1,7 @@
 import json
 import runpy
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -33,5 +34,6 @@ def test_it_runs_what_is_missing_and_prints_each_runs_figures(script, tmp_path, 
     assert [c["experiment"] for c in commands if "resume" not in c] == list(script["PUBLISHED"])
     assert [c["experiment"] for c in commands if "resume" in c] == ["split"]
     assert {c["experiment"] for c in commands if c.get("data.train") == "0"} == {"cuts", "regions", "stroke", "split"}
+    assert [Path(c["model.init"]).is_file() for c in commands if "model.init" in c] == [True]
     assert {c["logger.group"] for c in commands} == {"papers"}
     assert "| stroke | polarity | 97.4 | 3.00 | 3.50 |" in capsys.readouterr().out

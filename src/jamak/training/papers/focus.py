@@ -18,7 +18,7 @@ class FocusSampler(DistributedSampler):
     """A kind is one syllable in one font. The first `focus` of each batch is drawn by the kinds' recent losses, and the
     rest evenly over the kinds. Judging kinds, not single glyphs, keeps a few blots from taking over.
 
-    Where kinds are many, each is seldom drawn, and its own record is thin and stale. So `pooled` of its weight is the
+    Where kinds are many, each is seldom drawn, and its record is thin and stale. So `pooled` of its weight is the
     mean loss of its group, and a group's losses rise and fall together, with those of its kinds that are drawn.
 
     An epoch has as many glyphs as the set, shared out among the processes. Each process keeps its own `losses`.
