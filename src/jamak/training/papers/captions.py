@@ -25,12 +25,10 @@ from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.captionglyphs import TEMPER, InkLine, caption_ink, clutter, syllable_frequencies, wrong_polarity
 from jamak.synth.fonts import Face
 from jamak.synth.glyphs import find_faces
-from jamak.training.papers.glyphsets import GlyphSet, cached, font_key, packed, process_share
+from jamak.training.papers.glyphsets import Batch, GlyphSet, cached, font_key, packed, process_share
 from jamak.training.papers.recognition import export_rounded, one_cycle_adamw, percent
 from jamak.training.progress import progress
 from jamak.training.report import log_figures, log_table
-
-Batch = tuple[Tensor, Tensor, Tensor]
 
 VERSION = 1  # of the renders: raise it when they change, so that no cache outlives them
 LABELS = {char: index for index, char in enumerate(hangul.COMMON_SYLLABLES + OTHERS)}

@@ -22,12 +22,11 @@ from jamak.synth.fonts import Face
 from jamak.synth.glyphs import Scanner, Setting, draw, find_faces, syllable_sample
 from jamak.synth.mpegglyphs import shrink, through_mpeg1
 from jamak.training.papers.directional_paper import EDGES, MENDED, METHODS, fill, font_by_font, right_answers
-from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key, process_share
+from jamak.training.papers.glyphsets import Batch, GlyphSet, Sample, cached_sets, font_key, process_share
 from jamak.training.papers.recognition import log_errors, percent
 from jamak.training.progress import progress
 from jamak.training.report import Cell, log_figures, log_table
 
-Batch = tuple[Tensor, Tensor, Tensor]
 TESTS = ("clean", "mpeg1")
 _EM = 96  # pixels: the size of the reference glyphs
 _CLEAN_SIZES = (32, 56)

@@ -79,7 +79,7 @@ def _master(face: Face, syllable: int) -> NDArray[np.uint8]:
 
 @lru_cache(maxsize=400_000)
 def _compressed_master(face: Face, syllable: int) -> bytes:
-    """Drawing costs more than scanning. Compressed, a hundred faces take some 400 MB."""
+    """Drawing costs more than scanning. Compressed, a hundred faces add about 600 MB to a process."""
     return zlib.compress(master(face, hangul.COMMON_SYLLABLES[syllable]).tobytes(), 1)
 
 

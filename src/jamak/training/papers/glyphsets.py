@@ -58,9 +58,6 @@ class GlyphSet(Dataset):
         """float (N, 1, 64, 64)"""
         return torch.embedding(_BITS, self.bits[indices].long()).view(-1, 1, SIZE, SIZE)
 
-    def __add__(self, other: "GlyphSet") -> "GlyphSet":  # type: ignore[override]
-        return GlyphSet(*(torch.cat([getattr(s, f) for s in (self, other)]) for f in ("bits", "syllables", "groups")))
-
     def group(self, group: int) -> "GlyphSet":
         """The glyphs of one group, as group 0 of a set without features."""
         chosen = self.groups == group
