@@ -1,102 +1,30 @@
 """An archive of videos, searchable by the text on screen. Only the workers that read video import torch."""
 
 import os
-import sqlite3
-import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import replace
-from datetime import date
-from pathlib import Path
-from typing import Any, Self, TypedDict, Unpack
+from collections.abc import Callable, Iterable
+from typing import Any, Self
 
-from jamak.archive.listing import Recording, recordings
+from jamak.archive.base import StrPath
+from jamak.archive.editing import Editing
+from jamak.archive.listing import Recording
+from jamak.archive.queries import Queries
 from jamak.archive.status import Status, status
 from jamak.archive.summary import TIMEOUT, Summary
-from jamak.errors import InputError, JamakWarning, UsageError
-from jamak.index import files, lines
-from jamak.index.counts import Count, count
-from jamak.index.database import opened, transaction
-from jamak.index.filters import Filters, names_in
+from jamak.index.counts import Count
+from jamak.index.database import opened
 from jamak.index.hits import Hit
-from jamak.index.people import Appearance, Person, appearances, people
-from jamak.index.query import Query
-from jamak.index.rundown import Story, rundown
-from jamak.index.search import PAGE, search
+from jamak.index.people import Appearance, Person
+from jamak.index.rundown import Story
 from jamak.options import ReadOptions
-from jamak.results import Reading
 
 __all__ = ["Appearance", "Archive", "Count", "Hit", "Person", "Recording", "Status", "Story", "Summary"]
 
-StrPath = str | os.PathLike[str]
-_NAMES_LISTED = 12
 
-
-class Narrowing(TypedDict, total=False):
-    """The filters that `search` takes beside its own. Each of the last three is one name, or several."""
-
-    since: str | date | None
-    until: str | date | None
-    channel: str | Collection[str] | None
-    programme: str | Collection[str] | None
-    kinds: str | Collection[str] | None
-
-
-class AnyFilters(Narrowing, total=False):
-    path: StrPath | None
-    roles: str | Collection[str]
-    min_confidence: float
-
-
-def _filters(given: AnyFilters) -> Filters:
-    if unknown := given.keys() - AnyFilters.__annotations__.keys():
-        raise TypeError(f"no filter is named {min(unknown)!r}; there are {', '.join(AnyFilters.__annotations__)}")
-
-    def names(value: str | Collection[str] | None) -> tuple[str, ...]:
-        return (value,) if isinstance(value, str) else tuple(value or ())
-
-    since, until = (None if end is None else str(end) for end in (given.get("since"), given.get("until")))
-    return Filters(
-        path=given.get("path"),
-        roles=names(given.get("roles")),
-        min_confidence=given.get("min_confidence", 0.0),
-        kinds=names(given.get("kinds")),
-        since=since,
-        until=until,
-        channels=names(given.get("channel")),
-        programmes=names(given.get("programme")),
-    )
-
-
-def _advise(db: sqlite3.Connection, filters: Filters) -> None:
-    """Warn where the filters, and not the query, keep things from being found."""
-    if filters.match_no_file(db):
-        hint = ""
-        for column, names in (("channel", filters.channels), ("programme", filters.programmes)):
-            if names and Filters(**{f"{column}s": names}).match_no_file(db):  # type: ignore[arg-type]
-                known = names_in(db, column)
-                listed = ", ".join(known[:_NAMES_LISTED]) + ", …" * (len(known) > _NAMES_LISTED)
-                hint = f"; the {column}s are {listed}" if known else f"; no file has a {column}"
-        if not hint and Filters(since=filters.since, until=filters.until).match_no_file(db):
-            first, last = db.execute("SELECT min(aired), max(aired) FROM files").fetchone()
-            hint = f"; the dates run from {first[:10]} to {last[:10]}" if first else "; no file has a date"
-        warnings.warn(f"no file matches the filters{hint}", JamakWarning, stacklevel=3)
-    elif old := filters.files_without_kinds(db):
-        warnings.warn(
-            f"{old:,} of the files {'was' if old == 1 else 'were'} read before headlines, names, graphics and "
-            "scene text were told from subtitles; `jamak index --outdated` reads them again",
-            JamakWarning,
-            stacklevel=3,
-        )
-
-
-class Archive:
+class Archive(Queries, Editing):
     """The index in the file `db`, which `index` makes if need be.
 
     It keeps nothing open between calls, so threads can share it, and `with` is allowed but not needed.
     """
-
-    def __init__(self, db: StrPath = "jamak.db") -> None:
-        self.db = Path(db).absolute()
 
     def __repr__(self) -> str:
         return f"Archive({str(self.db)!r})"
@@ -140,91 +68,6 @@ class Archive:
         )
         return Run(self.db, chosen, ReadOptions(**options), Reporter())(flat)
 
-    def search(
-        self,
-        query: str,
-        *,
-        fuzzy: bool = False,
-        limit: int | None = PAGE,
-        offset: int = 0,
-        path: StrPath | None = None,
-        roles: Collection[str] = (),
-        min_confidence: float = 0.0,
-        any: bool = False,
-        phrase: bool = False,
-        sort: str = "archive",
-        **filters: Unpack[Narrowing],
-    ) -> list[Hit]:
-        """The lines that hold every word of `query`, best first. A `limit` of None gives them all."""
-        chosen = _filters({**filters, "path": path, "roles": roles, "min_confidence": min_confidence})
-        with opened(self.db) as db:
-            hits = search(db, Query(query, fuzzy, any, phrase), filters=chosen, sort=sort, limit=limit, offset=offset)
-            if not hits or chosen.kinds:
-                _advise(db, chosen)
-            return hits
-
-    def count(
-        self,
-        *queries: str | Iterable[str],
-        by: str = "month",
-        fuzzy: bool = False,
-        any: bool = False,
-        phrase: bool = False,
-        **filters: Unpack[AnyFilters],
-    ) -> list[Count]:
-        """The mentions of each query in each day, week, month, year, channel or programme that holds any video."""
-        texts = dict.fromkeys(text for item in queries for text in ([item] if isinstance(item, str) else item))
-        if not texts:
-            raise UsageError("name something to count")
-        chosen = _filters(filters)
-        with opened(self.db) as db:
-            counts = count(db, [Query(text, fuzzy, any, phrase) for text in texts], chosen, by)
-            _advise(db, chosen)
-            return counts
-
-    def people(self, name: str | None = None, **filters: Unpack[AnyFilters]) -> list[Person]:
-        """Who was named in name straps, the most often first. `name` is matched as a query's word is."""
-        chosen = _filters(filters)
-        with opened(self.db) as db:
-            _advise(db, replace(chosen, kinds=["name"]))
-            return people(db, name, chosen)
-
-    def appearances(self, name: str | None = None, **filters: Unpack[AnyFilters]) -> list[Appearance]:
-        """Each moment at which one of `people(name)` was named, the oldest first, with what was said then."""
-        chosen = _filters(filters)
-        with opened(self.db) as db:
-            found = [appearance for _, appearance in appearances(db, name, chosen)]
-            if not found:
-                _advise(db, replace(chosen, kinds=["name"]))
-            return found
-
-    def files(self, *, sort: str = "archive", **filters: Unpack[AnyFilters]) -> list[Recording]:
-        """The files, with those that wait or failed. A filter on lines keeps the files that have such a line."""
-        chosen = _filters(filters)
-        with opened(self.db) as db:
-            _advise(db, chosen)
-            return list(recordings(db, chosen, sort).values())
-
-    def rundown(self, path: StrPath) -> list[Story]:
-        """One file's headlines in order, each with the people who were named under it."""
-        with opened(self.db) as db, transaction(db, write=False):
-            file = files.by_path(db, os.fspath(path)) or files.by_path(db, files.canonical(path))
-            if file is None:
-                raise InputError(path, "not in the index")
-            return [story for _, story in rundown(db, file.id, file.duration)]
-
     def status(self) -> Status:
         with opened(self.db) as db:
             return status(db)
-
-    def readings(self, path: StrPath | None = None) -> Iterator[Reading]:
-        """What was read of each file, with its corrections. `path` is a filter, as in `search`."""
-        where, values = files.path_condition(path)
-        with opened(self.db) as db:
-            ids = [file.id for file in files.select(db, f"read_at IS NOT NULL AND {where}", values)]
-        for file_id in ids:
-            with opened(self.db) as db, transaction(db, write=False):
-                file = files.by_id(db, file_id)
-                reading = file and lines.reading_of(db, file)
-            if reading:
-                yield reading

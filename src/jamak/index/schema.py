@@ -10,6 +10,7 @@ import sqlite3
 from collections.abc import Callable
 from dataclasses import astuple
 
+from jamak.index import version3
 from jamak.index.files import readable
 from jamak.index.naming import details_of
 
@@ -195,7 +196,7 @@ def _add_kinds_and_dates(db: sqlite3.Connection) -> None:
         db.execute("UPDATE files SET aired = ?, channel = ?, programme = ? WHERE id = ?", [*details, file_id])
 
 
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_create, _add_kinds_and_dates]
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_create, _add_kinds_and_dates, version3.upgrade]
 
 
 def id_range(file_id: int) -> tuple[int, int]:
