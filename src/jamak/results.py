@@ -33,7 +33,8 @@ class Caption:
 
     `end` is the time of the first frame without it. `box` is (left, top, right, bottom) in displayed pixels.
     `confidence` estimates the chance that every letter is right. Lines that are read as one text share a `block`,
-    which is unique within one input. `kind` and `block` are None for lines that an older release indexed.
+    and lines of one sort at one place share a `lane`. Both numbers are unique within one input. `kind`, `block` and
+    `lane` are None for lines that an older release indexed.
     """
 
     text: str
@@ -44,6 +45,7 @@ class Caption:
     role: Role = "caption"
     kind: Kind | None = None
     block: int | None = None
+    lane: int | None = None
 
     def __post_init__(self) -> None:
         if self.end < self.start:
@@ -63,6 +65,7 @@ class Caption:
             "role": self.role,
             "kind": self.kind,
             "block": self.block,
+            "lane": self.lane,
         }
 
 

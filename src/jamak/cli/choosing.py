@@ -29,6 +29,10 @@ Kinds = Annotated[
         help=f"What subtitle files hold: any of {','.join(KINDS)}, or all. By default {','.join(DEFAULT_KINDS)}.",
     ),
 ]
+Lanes = Annotated[
+    str | None,
+    typer.Option("--lanes", metavar="LIST", help="Every line of these lanes, as in 0,2. `jamak lanes` lists them."),
+]
 Language = Annotated[str | None, typer.Option("--language", metavar="ko|en", help="Only the lines in this language.")]
 Drop = Annotated[
     Path | None,
@@ -41,9 +45,16 @@ class Chooser:
     """Checks the flags before any work, and then renders each reading, counting what it leaves out."""
 
     def __init__(
-        self, roles: str | None, kinds: str | None, language: str | None, drop: Path | None, placed: bool
+        self,
+        roles: str | None,
+        kinds: str | None,
+        language: str | None,
+        drop: Path | None,
+        placed: bool,
+        lanes: str | None = None,
     ) -> None:
         from jamak.formats.selection import LANGUAGES, Selection
+        from jamak.lanes import parse_lanes
 
         if language is not None and language.lower() not in LANGUAGES:
             raise UsageError(f"--language must be {' or '.join(LANGUAGES)}, not {language!r}")
@@ -52,9 +63,11 @@ class Chooser:
             kinds=None if kinds is None else _parse_list(kinds, "--kinds", KINDS),
             language=language and language.lower(),
             drop=_read_marks(drop) if drop else (),
+            lanes=None if lanes is None else parse_lanes(lanes, "--lanes"),
         )
         self._placed = placed
-        self._filters = [flag for flag, on in {"--kinds": kinds, "--language": language, "--drop": drop}.items() if on]
+        filters = {"--kinds": kinds, "--lanes": lanes, "--language": language, "--drop": drop}
+        self._filters = [flag for flag, given in filters.items() if given]
         self._left_out = Counter[str]()
         self._kept = self._without_kind = 0
 
@@ -67,13 +80,16 @@ class Chooser:
             say_warning(f"--placed does nothing to {format}; it is for {', '.join(formats.PLACED_FORMATS)}")
 
     def render(self, reading: Reading, format: str) -> str:
+        """Raises InputError if the reading lacks a lane that was asked for."""
         from jamak import formats
+        from jamak.lanes import check_lanes
 
         selection = self._selection
         if format == "txt" and self._filters:
             selection = replace(selection, roles=ROLES if selection.kinds is None else None)
         elif format not in formats.SUBTITLE_FORMATS:
             return formats.render(reading, format)
+        check_lanes(reading, selection.lanes or ())
         chosen, left_out = selection.apply(reading)
         self._left_out += left_out
         self._kept += len(chosen.captions)
@@ -91,9 +107,9 @@ class Chooser:
 
 
 def _note(left_out: Counter[str], kept: int, selection: "Selection") -> str:
-    from jamak.formats.selection import DROPPED, OTHER_LANGUAGE
+    from jamak.formats.selection import DROPPED, OTHER_LANE, OTHER_LANGUAGE
 
-    asked_for = {OTHER_LANGUAGE: "by --language", DROPPED: "by --drop"}
+    asked_for = {OTHER_LANGUAGE: "by --language", DROPPED: "by --drop", OTHER_LANE: "by --lanes"}
     counts = ", ".join(f"{count:,} {asked_for.get(reason, reason)}" for reason, count in left_out.most_common())
     note = f"left out {left_out.total():,} of {left_out.total() + kept:,} lines ({counts})"
     if left_out.keys() <= asked_for.keys():

@@ -13,7 +13,7 @@ from jamak.results import DEFAULT_KINDS, KINDS, Caption, Reading, role_of
 
 LANGUAGES = ("ko", "en")
 # Why a line is left out, where the reason is not its kind or its role.
-NONSENSE, OTHER_LANGUAGE, DROPPED = "nonsense", "language", "drop"
+NONSENSE, OTHER_LANGUAGE, DROPPED, OTHER_LANE = "nonsense", "language", "drop", "lane"
 
 _HANGUL = re.compile("[가-힣ㄱ-ㅣ]+")
 _HANJA = re.compile("[\u4e00-\u9fff\uf900-\ufaff]")
@@ -27,13 +27,15 @@ _EXACT_JAMO = 2  # these earn no error, so that a short word is never taken for 
 class Selection:
     """A line must pass every test that is given. With none, it is the default: DEFAULT_KINDS, less nonsense.
 
-    `roles` takes every line of a role, nonsense too, and so does a `kinds` that names them all.
+    `roles` takes every line of a role, nonsense too, and so does a `kinds` that names them all. `lanes` takes
+    every line of those lanes, whatever its kind.
     """
 
     roles: Collection[str] | None = None
     kinds: Collection[str] | None = None
     language: str | None = None  # one of LANGUAGES
     drop: Collection[str] = ()  # lines like these are left out
+    lanes: Collection[int] | None = None
 
     def apply(self, reading: Reading) -> tuple[Reading, Counter[str]]:
         """The reading with the chosen lines alone, and how many were left out for each reason."""
@@ -56,15 +58,18 @@ class Selection:
         return replace(reading, captions=tuple(kept)), left_out
 
     def _unwanted_as(self, caption: Caption) -> str | None:
+        if self.lanes is not None and caption.lane not in self.lanes:
+            return OTHER_LANE
         if self.roles is not None and caption.role not in self.roles:
             return caption.kind or caption.role
-        usual = DEFAULT_KINDS if self.roles is None else KINDS
+        by_kind = self.roles is None and self.lanes is None
+        usual = DEFAULT_KINDS if by_kind else KINDS
         kinds = [kind for kind in KINDS if kind in (usual if self.kinds is None else self.kinds)]
         if caption.kind is None:
             return None if caption.role in map(role_of, kinds) else caption.role
         if caption.kind not in kinds:
             return caption.kind
-        return NONSENSE if self.roles is None and len(kinds) < len(KINDS) and is_nonsense(caption) else None
+        return NONSENSE if by_kind and len(kinds) < len(KINDS) and is_nonsense(caption) else None
 
 
 def _is_acronym(text: str) -> bool:

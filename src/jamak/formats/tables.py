@@ -31,10 +31,10 @@ def as_json(reading: Reading) -> str:
 def as_csv(reading: Reading) -> str:
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
-    writer.writerow([*CSV_COLUMNS, "kind", "block"])
+    writer.writerow([*CSV_COLUMNS, "kind", "block", "lane"])
     for c in reading.captions:
-        text = csv_cell(c.text)
-        writer.writerow([csv_cell(reading.source), c.start, c.end, text, c.role, c.confidence, *c.box, c.kind, c.block])
+        source, text = csv_cell(reading.source), csv_cell(c.text)
+        writer.writerow([source, c.start, c.end, text, c.role, c.confidence, *c.box, c.kind, c.block, c.lane])
     return table.getvalue()
 
 
