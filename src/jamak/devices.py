@@ -119,6 +119,11 @@ def may_round(device: torch.device) -> bool:
     return device.type == "cpu" and _precision() != "float32"
 
 
+def may_use_tf32() -> bool:
+    """From Ampere on, a GPU keeps only 10 bits of a float32 in convolutions, unless $JAMAK_PRECISION is float32."""
+    return _precision() != "float32"
+
+
 def fastest_dtype(device: torch.device) -> torch.dtype:
     """bfloat16 where `device` computes in it, unless $JAMAK_PRECISION says otherwise. Emulated, it is the slower."""
     if _precision() != "auto":

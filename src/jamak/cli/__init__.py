@@ -9,6 +9,7 @@ import io
 import sys
 from functools import cache
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,8 +17,10 @@ import typer
 from jamak.cli.common import reporting
 
 # In the order of `jamak --help`.
-COMMANDS = [
+_NAMES = [
     "read",
+    "lanes",
+    "edit",
     "index",
     "search",
     "count",
@@ -26,10 +29,17 @@ COMMANDS = [
     "serve",
     "status",
     "export",
+    "forget",
+    "merge",
+    "backup",
+    "restore",
+    "check",
     "eval",
+    "train",
     "compare",
     "doctor",
 ]
+COMMANDS = [name for name in _NAMES if Path(__file__).with_name(f"{name}.py").exists()]
 
 
 def _show_version(wanted: bool) -> None:
