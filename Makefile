@@ -3,7 +3,7 @@ PYTHONS := $(or $(PYTHON),python3 python3.11 python3.12 python3.13 python3.14 py
 FITS := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 BIN := .venv/bin
 
-.PHONY: demo test test-browser lint notebooks bench install papers weights
+.PHONY: demo test test-browser lint lint-page notebooks bench install papers weights
 
 demo: .venv/.has-demo
 	$(BIN)/python scripts/demo.py $(if $(VIDEO),-- "$$VIDEO")
@@ -16,6 +16,14 @@ lint: .venv/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Lints the page and checks its types. Needs Node.js 20 or later; the installed package does not.
+lint-page: node_modules/.has-tools
+	npm run --silent check
+
+node_modules/.has-tools: package.json package-lock.json
+	npm ci --no-audit --no-fund
+	touch $@
 
 # Needs Chromium on PATH.
 test-browser: .venv/.has-dev

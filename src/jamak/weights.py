@@ -31,6 +31,7 @@ ARCHITECTURES = {
     "line-detector": "jamak.models.detector:LineDetector",
     "line-reader": "jamak.models.reader:LineReader",
     "character-ngrams": "jamak.models.language:CharacterNgrams",
+    "line-layout": "jamak.models.layout:LayoutNet",
     "hier6": "jamak.models.hier6:Hier6",
     "hier6-cnn": "jamak.models.hier6:Hier6Cnn",
     "fe-mcbp": "jamak.models.femcbp:FeMcbp",
