@@ -3,6 +3,7 @@
 A correction belongs to the content. Each copy of a file has a row of it, and the last row outlives the last copy.
 """
 
+import os
 import sqlite3
 import time
 import unicodedata
@@ -254,3 +255,32 @@ def attach(
             _write(db, file_id, line_id, found)
         numbered.append((line_id, found.applied() if found else caption))
     return numbered
+
+
+def place(db: sqlite3.Connection, file_id: int, path: str, reading: Reading, digest: str) -> None:
+    """Replace a file's lines with a new reading's, and carry its corrections over."""
+    inherit(db, file_id, path, digest)
+    carried = match(db, file_id, reading, digest)
+    first = lines.first_free_id(db, file_id, len(carried))
+    lines.delete(db, *id_range(file_id))
+    lines.insert(db, attach(db, file_id, enumerate(carried, first)))
+    lines.summarise(db, file_id)
+
+
+def release(db: sqlite3.Connection, file: files.File) -> int:
+    """Take out the lines of a file that is to be forgotten. Returns how many corrections no other file has."""
+    homeless = bequeath(db, file)
+    lines.delete(db, *id_range(file.id))
+    lines.summarise(db, file.id)
+    return homeless
+
+
+def total(db: sqlite3.Connection) -> int:
+    query = f"SELECT count(*) FROM (SELECT DISTINCT {IDENTITY} FROM corrections WHERE file_id IS NOT NULL)"
+    return int(db.execute(query).fetchone()[0])
+
+
+def waiting(db: sqlite3.Connection) -> dict[str, int]:
+    """How many corrections wait for the content of each forgotten file."""
+    rows = db.execute("SELECT last_path, count(*) FROM corrections WHERE file_id IS NULL GROUP BY 1")
+    return {os.fsdecode(path): count for path, count in rows}

@@ -36,6 +36,15 @@ def from_row(row: Sequence[Any]) -> Caption:
     return Caption(text, start, end, (x0, y0, x1, y1), confidence, role, kind, block)
 
 
+def first_free_id(db: sqlite3.Connection, file_id: int, count: int) -> int:
+    """Ids go on from the last reading's, so that a page left open cannot correct the wrong line."""
+    first, last = id_range(file_id)
+    (used,) = db.execute("SELECT max(id) FROM captions WHERE id BETWEEN ? AND ?", [first, last]).fetchone()
+    if count > last - first:
+        raise OverflowError(f"an index holds at most {last - first:,} captions of one file")
+    return first if used is None or used + count > last else used + 1
+
+
 def insert(db: sqlite3.Connection, lines: Iterable[tuple[int, Caption]]) -> None:
     rows: list[tuple[Any, ...]] = [(line_id, fold(caption.text), *to_row(caption)) for line_id, caption in lines]
     db.executemany(f"INSERT INTO captions (id, folded, {COLUMNS}) VALUES ({', '.join('?' * 13)})", rows)

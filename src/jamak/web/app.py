@@ -42,9 +42,9 @@ def create_app(db: str | os.PathLike[str], token: str | None = None) -> FastAPI:
         app.add_exception_handler(kind, _as_json)
     for router in (finding.routes(index), reviewing.routes(index), watching.routes(index, made)):
         app.include_router(router)
-    assets = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
+    assets = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*") if path.suffix in _TYPES}
 
-    @app.get("/static/{name}")
+    @app.get("/static/{name:path}")
     def get_asset(name: str) -> Response:
         if name not in assets:
             raise HTTPException(404, "no such file")
