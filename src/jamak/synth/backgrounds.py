@@ -66,7 +66,8 @@ class Backgrounds:
     """
 
     def __init__(self, places: Iterable[str | os.PathLike[str]] = (), *, download: bool = False) -> None:
-        found = [s.local(file) for s in fetch(manifest("pictures")) for file in s.files] if download else []
+        sources = fetch([source for source in manifest("pictures") if source.kind != "emoji"]) if download else []
+        found = [source.local(file) for source in sources for file in source.files]
         for place in map(Path, places):
             inside = sorted(place.rglob("*")) if place.is_dir() else [place]
             usable = [p for p in inside if p.suffix.lower() in _PICTURES + _FOOTAGE and p.is_file()]

@@ -5,15 +5,17 @@ import string
 from collections.abc import Callable
 
 from jamak import charset, hangul
+from jamak.synth.emoji import EMOJI
 from jamak.synth.text import Corpus, common_word, number
 
-SCRIPTS = {"korean": 0.63, "english": 0.15, "mixed": 0.185, "foreign": 0.035}  # and their shares of the lines
+SCRIPTS = {"korean": 0.72, "english": 0.12, "mixed": 0.13, "foreign": 0.03}  # and their shares of the lines
 
-_PAIRS = ("''", "''", "''", '""', '""', '""', "()", "()", "[]", "<>", "「」", "『』", "《》", "【】", "--", "**")
+_PAIRS = (*("''", '""') * 4, *("()", "[]", "<>") * 2, "「」", "「」", "『』", "《》", "【】", "--", "**")
 _ENDINGS = ("?", "?", "!", "!", "...", "...", "…", "…", "~", "!!", "?!", "??", "!!!", "..", "~!", "...?", ".", ".", ",")
 _FACES = (*"♥♡♪♬★", "♥♥", "^^", ";;", "ㅋㅋ", "ㅋㅋㅋ", "ㅠㅠ", "ㅜㅜ", "ㅎㅎ", "ㄷㄷ", " ㅋㅋ", " ㅠㅠ", ":", " :")
 _OPENINGS = ("- ", "- ", "- ", "-", "-", "…", "...", "※ ", "* ", "*", "▶ ", "■ ", "· ", "#", "● ", "1. ", "Q. ", "① ")
 _JOINS = (", ", ", ", "…", "…", "·", "·", "... ", " - ", ": ", " : ", " / ", "/", " + ", " & ", "→", " | ")
+_JOINS += (" | ", " = ", "=", " > ", " → ", "~", " vs ")
 _TITLES = ("議員", "長官", "敎授", "記者", "會長", "총재", "의원", "씨", "대표", "총리")
 _SURNAMES = (
     "金金金李李朴崔鄭姜趙尹張林韓吳徐申權黃安宋柳全洪高文孫梁裵白曺許南沈劉盧河丁成車具郭禹朱任田羅辛閔兪池陳嚴元蔡"
@@ -30,12 +32,23 @@ def caption(rng: random.Random, corpus: Corpus, room: float, nonsense: float = 0
         start = rng.randrange(max(1, len(text) - round(room)))
         return text[start : start + max(1, round(room))].strip() or text[0]
     words = {"korean": _korean, "english": _english, "mixed": _mixed}[script](rng, corpus, room, nonsense)
+    if script != "english" and len(words) > 1 and words[0][-1].isalpha() and rng.random() < 0.08:
+        words[0] += ","  # a headline's subject. The largest text of headlines has lost its commas
     joined = 0.02 if script == "english" else 0.06
     text = words[0] + "".join((rng.choice(_JOINS) if rng.random() < joined else " ") + word for word in words[1:])
     before, after = _ends(rng, text)
     if (width := _width(before + text + after)) > room + 1:
         text = shortened(rng, text, max(1, round(len(text) * (1 - (width - room - 0.5) / _width(text)))))
     return charset.fold(before + text + after)
+
+
+def with_emoji(rng: random.Random, text: str) -> str:
+    """`text` with one to three emoji: most often after it, else before it or between two words."""
+    emoji, words = EMOJI * rng.choice([1, 1, 1, 2, 3]), text.split()
+    at = rng.choice([len(words), len(words), 0, rng.randint(0, len(words))])
+    if at == len(words) and rng.random() < 0.5:
+        return text + emoji
+    return " ".join([*words[:at], emoji, *words[at:]])
 
 
 def shortened(rng: random.Random, text: str, length: int) -> str:
@@ -137,7 +150,7 @@ def _sprinkled(
             at = rng.randrange(len(words))
             words[at] = make(rng) + words[at] * (rng.random() < 0.35 and not words[at].isascii())
             chance = 0.25
-    if rng.random() < 0.09:
+    if rng.random() < 0.12:
         (opening, closing), first = tuple(rng.choice(_PAIRS)), rng.randrange(len(words))
         words[first] = opening + words[first]
         words[rng.randrange(first, len(words))] += closing
@@ -153,7 +166,7 @@ def _ends(rng: random.Random, text: str) -> tuple[str, str]:
     if (choice := rng.random()) < 0.08:  # a quotation often runs over several lines
         pair = rng.choice(_PAIRS)
         return pair[0] * (choice < 0.06), after + pair[1] * (choice > 0.02)
-    if choice < 0.1:
+    if choice < 0.105:
         gap = " " * (rng.random() < 0.7)
         return _notes(rng) + gap, (gap + _notes(rng)) * (rng.random() < 0.7)
     return before, after

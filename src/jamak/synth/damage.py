@@ -10,41 +10,59 @@ import albumentations
 import av
 import cv2
 import numpy as np
+from PIL import Image
 
 from jamak.video.frames import Pixels
+
+_SHARP_SCALERS = (Image.Resampling.BICUBIC, Image.Resampling.LANCZOS)
 
 
 class Damage:
     """Blur, noise, chroma bleed, interlace and compression. All chance comes from the caller's generator."""
 
     def __init__(self) -> None:
-        self._optics = [
-            (0.14, albumentations.GaussianBlur(blur_limit=(3, 5), sigma_limit=(0.4, 1.0), p=1)),
-            (0.03, albumentations.MotionBlur(blur_limit=(3, 3), p=1)),
-            (0.10, albumentations.Sharpen(alpha=(0.1, 0.5), lightness=(0.9, 1.1), p=1)),
-            (0.20, albumentations.RandomBrightnessContrast(0.15, (-0.45, 0.15), p=1)),
-            (0.08, albumentations.GaussNoise(std_range=(0.01, 0.04), p=1)),
+        self._optics = [  # each with its chance, and its chance when gentle
+            (0.14, 0.0, albumentations.GaussianBlur(blur_limit=(3, 5), sigma_limit=(0.4, 1.0), p=1)),
+            (0.03, 0.0, albumentations.MotionBlur(blur_limit=(3, 3), p=1)),
+            (0.10, 0.12, albumentations.Sharpen(alpha=(0.1, 0.5), lightness=(0.9, 1.1), p=1)),
+            (0.20, 0.1, albumentations.RandomBrightnessContrast(0.15, (-0.45, 0.15), p=1)),
+            (0.08, 0.03, albumentations.GaussNoise(std_range=(0.01, 0.04), p=1)),
         ]
         self._jpeg = albumentations.ImageCompression(quality_range=(30, 92), p=1)
+        self._fine_jpeg = albumentations.ImageCompression(quality_range=(50, 95), p=1)
 
     def __call__(self, rng: random.Random, picture: Pixels, *, gentle: bool = False) -> Pixels:
         """`gentle` spares text that is already at the edge of legibility."""
-        for chance, transform in self._optics:
-            if rng.random() < chance * (0.6 if gentle else 1):
+        for chance, gentle_chance, transform in self._optics:
+            if rng.random() < (gentle_chance if gentle else chance):
                 transform.set_random_seed(rng.getrandbits(32))
                 picture = transform(image=picture)["image"]
         if rng.random() < 0.15:
             picture = bleed_chroma(picture, rng.choice([3, 5, 7]), rng.randint(0, 2))
         if not gentle and rng.random() < 0.08:
             picture = interlace(picture, rng.randint(0, 2))
-        if (choice := rng.random()) < 0.4:
-            self._jpeg.set_random_seed(rng.getrandbits(32))
-            picture = self._jpeg(image=picture)["image"]
-        elif choice < 0.52:
-            picture = recode(picture, "mpeg2video", rng.randint(3, 7 if gentle else 16))
-        elif choice < 0.6:
-            picture = recode(picture, "libx264", rng.randint(24, 32 if gentle else 40))
-        return picture
+        return self.compress(rng, picture, gentle=gentle) if rng.random() < 0.65 else picture
+
+    def compress(self, rng: random.Random, picture: Pixels, *, gentle: bool = False) -> Pixels:
+        if (choice := rng.random()) < 0.62:
+            jpeg = self._fine_jpeg if gentle else self._jpeg
+            jpeg.set_random_seed(rng.getrandbits(32))
+            return jpeg(image=picture)["image"]
+        if choice < 0.8:
+            return recode(picture, "mpeg2video", rng.randint(3, 7 if gentle else 16))
+        return recode(picture, "libx264", rng.randint(24, 33 if gentle else 40))
+
+    def shrink(self, rng: random.Random, picture: Pixels, width: int, height: int) -> Pixels:
+        """Small text was drawn large. Often it was broadcast at a middling size, and scaled down again from that."""
+        ratio = len(picture) / height
+        if ratio > 1.5 and rng.random() < 0.45:
+            zoom = rng.uniform(1.3, min(ratio, 3))
+            picture = cv2.resize(picture, (round(width * zoom), round(height * zoom)), interpolation=cv2.INTER_AREA)
+            picture, ratio = self.compress(rng, picture), zoom
+        if ratio < 2 and rng.random() < 0.4:  # a careless scaler, which skips pixels
+            return cv2.resize(picture, (width, height), interpolation=cv2.INTER_LINEAR)
+        scaler = rng.choice([Image.Resampling.BOX, Image.Resampling.BILINEAR, *_SHARP_SCALERS])
+        return np.array(Image.fromarray(picture).resize((width, height), scaler))
 
 
 def bleed_chroma(picture: Pixels, width: int, lag: int) -> Pixels:

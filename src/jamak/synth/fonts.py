@@ -30,6 +30,7 @@ class Glyph:
     left: int
     top: int
     advance: float
+    picture: NDArray[np.uint8] | None = None  # premultiplied RGBA, for one that has colours of its own
 
 
 @dataclass(frozen=True)

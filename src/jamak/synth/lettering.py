@@ -8,10 +8,12 @@ from itertools import accumulate
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from jamak import charset, hangul
+from jamak.synth.emoji import EMOJI
 from jamak.synth.fonts import BODY, Face, Glyph, builtin_faces
-from jamak.synth.painting import disc, painted
+from jamak.synth.painting import disc, painted, paste
 from jamak.synth.styles import Shape, Style
 from jamak.video.frames import Pixels
 
@@ -20,15 +22,20 @@ _KIND_SHARES = {"gothic": 0.38, "display": 0.25, "serif": 0.13, "handwriting": 0
 # Other ways to draw a character that is written the same.
 _DRAWN_AS = {"'": "'‘’", '"': '"“”', "<": "<〈", ">": ">〉", "~": "~∼", "…": "…⋯", "-": "--–", "♬": "♬♬♫"}
 
+Box = tuple[int, int, int, int]
+
 
 @dataclass(frozen=True)
 class Sprite:
     text: str
     rgba: Pixels  # premultiplied
-    box: tuple[int, int, int, int]  # of the glyphs, without their outlines
+    box: Box  # of the glyphs, without their outlines
     style: Style
     vertical: bool = False
     written: bool = False  # it looks drawn by a pen or a brush
+    # Where words differ in size or the line bends: its top and bottom in each column of the box, as (2, width).
+    edges: NDArray[np.float64] | None = None
+    letters: float = BODY  # the height of its ordinary words, in pixels
 
     @property
     def size(self) -> int:
@@ -62,28 +69,31 @@ class _Pool:
 class Typesetter:
     """Sets lines in faces that suit their script."""
 
-    def __init__(self, faces: Sequence[Face]) -> None:
-        self.faces = list(faces)
+    def __init__(self, faces: Sequence[Face], emoji: Sequence[Glyph] = ()) -> None:
+        self.faces, self.emoji = list(faces), emoji
         self._last_resort = builtin_faces()[0]
         self._korean = _Pool([face for face in faces if face.kind != "latin"])
+        self._sober = _Pool([face for face in faces if face.kind in ("gothic", "serif")] or self._korean.faces)
         self._latin = _Pool(self.faces)
         self._hanja = _Pool([face for face in self._korean.faces if all(map(face.has, "國議鬱"))] or builtin_faces())
 
-    def face(self, rng: random.Random, text: str = "") -> Face:
+    def face(self, rng: random.Random, text: str = "", sober: bool = False) -> Face:
         """A face for the main script of `text`."""
         syllables = "".join(filter(hangul.is_syllable, text))
         if (ideographs := "".join(filter(_is_han_or_kana, text))) and (not syllables or rng.random() < 0.7):
             return self._hanja.draw(rng, syllables + ideographs)
-        return (self._korean if syllables or not text else self._latin).draw(rng, syllables)
+        return (self._sober if sober else self._korean if syllables or not text else self._latin).draw(rng, syllables)
 
     def set(self, rng: random.Random, text: str, style: Style, *, vertical: bool = False) -> Sprite:
-        face = self.face(rng, text)
-        accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < 0.3 else range(0)
-        accent_face = self.face(rng, text) if accent and rng.random() < 0.35 else face
+        """`text` may hold EMOJI, which is drawn where the typesetter has emoji, and never labelled."""
+        face = self.face(rng, text, style.sober)
+        chance = 0.75 if style.shape.accent_size > 1.8 else 0.3
+        accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
+        accent_face = self.face(rng, text, style.sober) if accent and rng.random() < 0.35 else face
         ideographs = "".join(filter(_is_han_or_kana, text))
-        spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng)
+        spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng, "", style.sober)
         spares = [spare, self.face(rng), self._latin.draw(rng), self._last_resort]
-        glyphs = [_find(rng, char, [accent_face if i in accent else face, *spares]) for i, char in enumerate(text)]
+        glyphs = [self._glyph(rng, c, [accent_face if i in accent else face, *spares]) for i, c in enumerate(text)]
         shape = style.shape
         sizes = [(shape.accent_size if i in accent else 1) * (1 - shape.lilt * _is_open(c)) for i, c in enumerate(text)]
         text = " ".join("".join(map(_as_seen, text, glyphs)).split())
@@ -92,16 +102,59 @@ class Typesetter:
         elif ideographs:  # their strokes lie so close that more ink would join them
             weight = (min(shape.weight[0], 1), 0)
             shape = replace(shape, width=max(shape.width, 0.72), weight=weight, nib=False, pressure=False)
-        masks = _bend(rng, _place(rng, glyphs, sizes, accent, shape, vertical), shape, vertical)
-        x, y, w, h = cv2.boundingRect(cv2.compare(cv2.max(masks[0], masks[-1]), 64, cv2.CMP_GT))
-        # A flat or thin glyph alone (그, 1) keeps the room of an ordinary one.
-        dx, dy = (max(0, BODY * 2 // 3 - w) // 2, 0) if vertical else (0, max(0, BODY * 3 // 4 - h) // 2)
-        box = (x - dx, y - dy, x + max(w, 1) + dx, y + max(h, 1) + dy)
+        masks, pictures = _place(rng, glyphs, sizes, accent, shape, vertical)
+        masks = _bend(rng, masks, shape, vertical)
+        box = _ink_box(cv2.max(masks[0], masks[-1]), vertical)
+        edges = _edges(masks, box) if len(masks) > 1 and shape.accent_size > 1 else None
         rgba = painted(rng, masks, style)
+        for picture, x, y in pictures:
+            picture = cv2.resize(picture, None, fx=shape.width, fy=1)
+            paste(rgba, picture, round(shape.width * x + shape.slant * (len(rgba) - y - BODY / 2)) + _PAD, y)
+        if shape.arc and not vertical:
+            rgba, box, edges = _arched(rgba, box, edges, shape.arc)
         if style.opacity < 1:
             rgba = cv2.convertScaleAbs(rgba, alpha=style.opacity)
         written = face.kind == "handwriting" or shape.pressure
-        return Sprite(charset.mark_foreign(text), rgba, box, style, vertical, written)
+        letters = box[2] - box[0] if vertical else box[3] - box[1] if edges is None else (edges[1] - edges[0]).min()
+        return Sprite(charset.mark_foreign(text), rgba, box, style, vertical, written, edges, letters)
+
+    def _glyph(self, rng: random.Random, char: str, faces: Sequence[Face]) -> Glyph | None:
+        if char == EMOJI:
+            return rng.choice(self.emoji) if self.emoji else None
+        drawn = rng.choice(_DRAWN_AS.get(char, char))
+        found = (glyph for face in faces if (glyph := face.glyph(drawn) or face.glyph(char)))
+        return None if char == " " else next(found, None)
+
+
+def _ink_box(mask: Pixels, vertical: bool = False) -> Box:
+    x, y, w, h = cv2.boundingRect(cv2.compare(mask, 64, cv2.CMP_GT))
+    # A flat or thin glyph alone (그, 1) keeps the room of an ordinary one.
+    dx, dy = (max(0, BODY * 2 // 3 - w) // 2, 0) if vertical else (0, max(0, BODY * 3 // 4 - h) // 2)
+    return x - dx, y - dy, x + max(w, 1) + dx, y + max(h, 1) + dy
+
+
+def _edges(masks: Sequence[Pixels], box: Box) -> NDArray[np.float64] | None:
+    """The ordinary words' top and bottom, and over the stressed words, theirs too."""
+    if not all(mask.max() > 64 for mask in masks):
+        return None
+    (_, top, _, bottom), (left, higher, right, lower) = map(_ink_box, masks)
+    edges = np.array([[top], [bottom]], float).repeat(box[2] - box[0], 1)
+    edges[:, max(left - box[0] - 4, 0) : right - box[0] + 4] = [[min(top, higher)], [max(bottom, lower)]]
+    return edges.clip(box[1], box[3])
+
+
+def _arched(
+    rgba: Pixels, box: Box, edges: NDArray[np.float64] | None, arc: float
+) -> tuple[Pixels, Box, NDArray[np.float64]]:
+    """The sprite, its box and its edges, with each column moved up or down onto a parabola."""
+    height, width = rgba.shape[:2]
+    rise = min(abs(arc) * BODY, 0.13 * (box[2] - box[0]))
+    away = ((np.arange(width) - (box[0] + box[2]) / 2) / ((box[2] - box[0]) / 2)).clip(-1, 1) ** 2
+    drop = rise * (away if arc > 0 else 1 - away)
+    x, y = np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height + round(rise), dtype=np.float32))
+    rgba = cv2.remap(rgba, x, y - drop.astype(np.float32), cv2.INTER_LINEAR)
+    edges = (np.array([[box[1]], [box[3]]]) if edges is None else edges) + drop[box[0] : box[2]]
+    return rgba, (box[0], round(edges.min()), box[2], round(edges.max())), edges
 
 
 def _stressed(rng: random.Random, text: str) -> range:
@@ -117,20 +170,13 @@ def _is_open(char: str) -> bool:
 
 def _as_seen(char: str, glyph: Glyph | None) -> str:
     """The label of a character: none if no face could draw it, and full stops for an ellipsis on the baseline."""
-    if glyph is None:
+    if glyph is None or char == EMOJI:
         return " "
     return "..." if char == "…" and glyph.top > 0.62 * BODY else char
 
 
 def _is_han_or_kana(char: str) -> bool:
     return charset.is_hanja(char) or "ぁ" <= char <= "ヿ"
-
-
-def _find(rng: random.Random, char: str, faces: Sequence[Face]) -> Glyph | None:
-    if char == " ":
-        return None
-    drawn = rng.choice(_DRAWN_AS.get(char, char))
-    return next((glyph for face in faces if (glyph := face.glyph(drawn) or face.glyph(char))), None)
 
 
 def _place(
@@ -140,19 +186,21 @@ def _place(
     accent: range,
     shape: Shape,
     vertical: bool,
-) -> list[Pixels]:
-    """The mask of the ordinary glyphs, then that of the stressed ones if there are any."""
-    placed = []
+) -> tuple[list[Pixels], list[tuple[Pixels, int, int]]]:
+    """The mask of the ordinary glyphs, then that of any stressed ones; and the coloured glyphs with their corners."""
+    placed, pictures = [], []
+    word_size, word_drop = 1.0, 0.0
     pen, rise = 0.0, rng.choice([1, 1, 0.5, 0.5, 0.2])  # other sizes share the line's foot or middle, or hang
     slack = BODY * rng.choice([0.3, 0.3, 0.3, 1])  # full-width quotes and brackets are mostly set close
     for i, glyph in enumerate(glyphs):
         if glyph is None:
             pen += shape.space * BODY
+            word_size, word_drop = 1 + rng.uniform(-1, 2) * shape.stagger, rng.gauss(0, shape.stagger) * BODY
             continue
-        mask, scale = glyph.mask, sizes[i] * (1 + rng.gauss(0, shape.bounce))
+        mask, scale = glyph.mask, sizes[i] * word_size * (1 + rng.gauss(0, shape.bounce))
         if scale != 1:
             mask = cv2.resize(mask, (max(1, round(mask.shape[1] * scale)), max(1, round(mask.shape[0] * scale))))
-        top = glyph.top * scale - (scale - 1) * BODY * rise + rng.gauss(0, shape.bounce) * BODY
+        top = glyph.top * scale - (scale - 1) * BODY * rise + rng.gauss(0, shape.bounce) * BODY + word_drop
         if shape.lift:
             spare = round(shape.lift * mask.shape[1])
             shear = np.array([[1, 0, 0], [-shape.lift, 1, spare]])
@@ -164,6 +212,8 @@ def _place(
         room = min(glyph.advance * scale, mask.shape[1] + slack)
         left = glyph.left * scale if room == glyph.advance * scale else 0.15 * BODY
         placed.append((mask, round(pen + left), round(top), i in accent))
+        if glyph.picture is not None:
+            pictures.append((cv2.resize(glyph.picture, mask.shape[::-1]), round(pen + left), round(top)))
         pen += room * (1 + shape.tracking) + 0.6 * max(shape.weight[0], 0)
     placed = placed or [(np.zeros((BODY, BODY), np.uint8), 0, 0, False)]
     x0, y0 = min(p[1] for p in placed), min(p[2] for p in placed) - _PAD
@@ -173,7 +223,7 @@ def _place(
     for mask, x, y, stressed in placed:
         part = masks[stressed][y - y0 : y - y0 + mask.shape[0], x - x0 : x - x0 + mask.shape[1]]
         np.maximum(part, mask, out=part)
-    return masks
+    return masks, [(picture, x - x0, y - y0) for picture, x, y in pictures]
 
 
 def _bend(rng: random.Random, masks: list[Pixels], shape: Shape, vertical: bool) -> list[Pixels]:

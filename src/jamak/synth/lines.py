@@ -3,21 +3,21 @@
 import math
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from jamak import charset
+from jamak import charset, hangul
 from jamak.synth.backgrounds import Backgrounds, scribble
-from jamak.synth.captions import caption, shortened
+from jamak.synth.captions import caption, shortened, with_emoji
 from jamak.synth.damage import Damage
 from jamak.synth.fonts import BODY
 from jamak.synth.lettering import Sprite, Typesetter
 from jamak.synth.painting import paste
 from jamak.synth.plates import draw_badge, draw_ground
-from jamak.synth.styles import Paint, Style, any_colour, luma, random_style
+from jamak.synth.styles import Paint, Style, any_colour, luma, random_style, style_for
 from jamak.synth.text import Corpus
 from jamak.video.frames import Pixels
 
@@ -25,6 +25,7 @@ from jamak.video.frames import Pixels
 BoxError = Sequence[float]
 
 _ROOM = (36, 14)  # pixels of picture beside and above the line
+_SIZES = {(6.5, 10): 0.17, (10, 15): 0.2, (15, 22): 0.2, (22, BODY): 0.43}  # of the text in pixels, and their shares
 
 
 @dataclass
@@ -38,36 +39,44 @@ class LineRenderer:
     nonsense: float = 0.2
     empty: float = 0.025  # the share of crops with no text
     script: str | None = None  # one of `captions.SCRIPTS`, or else each at its share
+    mirrored: float = 0.02  # the share of Korean lines that are flipped, as re-uploads are, and labelled as foreign
 
     def __post_init__(self) -> None:
         self._damage = Damage()
 
     def __call__(self, rng: random.Random, width: int) -> tuple[Pixels, str]:
         """An RGB crop of at most `width` pixels, and its text."""
-        style = random_style(rng)
+        size = rng.uniform(*rng.choices(list(_SIZES), list(_SIZES.values()))[0])
+        sprite = self._sprite(rng, style_for(rng, size), width, self.nonsense * min(1, (size / 16) ** 2))
+        blank = rng.random() < self.empty
+        picture, box = self._stage(rng, sprite, blank)
+        size = max(size, _least_size(rng, sprite))
+        small = (max(8, round(picture.shape[1] * size / BODY)), max(8, round(len(picture) * size / BODY)))
+        box = box * np.tile(np.divide(small, picture.shape[1::-1]), 2)
+        picture = self._damage.shrink(rng, picture, *small)
+        picture = self._damage(rng, picture, gentle=size < 14 or sprite.style.faint)
+        if rng.random() < 0.08:
+            picture, box = _clipped(rng, picture, box)
+        crop, text = self._cut(rng, picture, box, width), "" if blank else sprite.text
+        if sum(map(hangul.is_syllable, text)) > 2 and size > 12 and rng.random() < self.mirrored:
+            return cv2.flip(crop, 1), "".join(c if c == " " else charset.FOREIGN for c in reversed(text))
+        return crop, text
+
+    def _sprite(self, rng: random.Random, style: Style, width: int, nonsense: float) -> Sprite:
         room = (width - 0.5 * self.height) / (0.8 * self.height * style.shape.width * (1 + style.shape.tracking))
         room *= rng.uniform(0.2 if width < 4 * self.height else 0.85, 1.1)
-        text = caption(rng, self.corpus, max(room, 1), self.nonsense, self.script)
+        emoji = bool(self.typesetter.emoji) and rng.random() < 0.035
+        text = caption(rng, self.corpus, max(room - 1.5 * emoji, 1), nonsense, self.script)
+        text = with_emoji(rng, text) if emoji else text
         sprite = self.typesetter.set(rng, text, style)
         while (natural := self._natural_width(sprite)) > 1.15 * width and len(text) > 1:
             text = shortened(rng, text, min(len(text) - 1, int(len(text) * width / natural)))
             sprite = self.typesetter.set(rng, text, style)
-        blank = rng.random() < self.empty
-        picture, box = self._stage(rng, sprite, blank)
-        size = rng.choices([rng.uniform(7, 14), rng.uniform(14, 22), rng.uniform(22, BODY)], [22, 24, 54])[0]
-        if style.paint.outlines or style.shadow or style.shape.width < 0.75:
-            size = max(size, 10 + 3 * len(style.paint.outlines))  # nobody sets these smaller
-        if sprite.written:
-            size = max(size, rng.uniform(12, 22))
-        if sum(map(charset.is_hanja, text)) > 1:
-            size = max(size, rng.uniform(15, BODY))
-        small = (max(8, round(picture.shape[1] * size / BODY)), max(8, round(len(picture) * size / BODY)))
-        box = box * np.tile(np.divide(small, picture.shape[1::-1]), 2)
-        picture = cv2.resize(picture, small, interpolation=cv2.INTER_AREA if size < 22 else cv2.INTER_LINEAR)
-        picture = self._damage(rng, picture, gentle=size < 15 or style.faint)
-        if rng.random() < 0.07:
-            picture, box = _clipped(rng, picture, box)
-        return self._cut(rng, picture, box, width), "" if blank else sprite.text
+        if emoji and rng.random() < 0.7:  # a box may or may not take in an emoji at the line's end
+            x, _, w, _ = cv2.boundingRect(cv2.compare(sprite.rgba[..., 3], 200, cv2.CMP_GT))
+            left, top, right, bottom = sprite.box
+            sprite = replace(sprite, box=(min(left, x), top, max(right, x + w), bottom)) if w else sprite
+        return sprite
 
     def _natural_width(self, sprite: Sprite) -> float:
         length = (sprite.box[2] - sprite.box[0]) / sprite.size
@@ -102,10 +111,10 @@ class LineRenderer:
         if self.box_errors and rng.random() < 0.5:
             left, top, right, bottom, turn = rng.choice(self.box_errors)
         else:
-            spread = rng.choice([1, 1, 2])
+            spread = rng.choices([1, 2, 3.5], [60, 30, 10])[0]
             left, right = (max(-0.2, rng.gauss(0.02, 0.08 * spread)) for _ in range(2))
-            top, bottom = (max(-0.13, rng.gauss(0.015, 0.04 * spread)) for _ in range(2))
-            turn = rng.gauss(0, 0.012 * spread)
+            top, bottom = (max(-0.17, rng.gauss(0.015, 0.04 * spread)) for _ in range(2))
+            turn = rng.gauss(0, 0.012 * min(spread, 2))
         if rng.random() < 0.15:  # room for a mark that the detector may have missed
             left, right = left + rng.uniform(0, 0.7), right + rng.uniform(0, 0.7)
         turn = min(max(turn, -0.25 * size / length), 0.25 * size / length)  # the ends must stay inside
@@ -120,6 +129,16 @@ class LineRenderer:
         return cv2.warpAffine(picture, inverse, (width, self.height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
 
 
+def _least_size(rng: random.Random, sprite: Sprite) -> float:
+    """In pixels. Nobody sets ornate lettering or dense characters smaller, and nobody could read them."""
+    style = sprite.style
+    if sum(map(charset.is_hanja, sprite.text)) > 1:
+        return rng.uniform(13, BODY)
+    if sprite.written or style.faint or sprite.size > 1.4 * sprite.letters:
+        return rng.uniform(11, 20)
+    return 9 + 3 * len(style.paint.outlines) if style.paint.outlines or style.shadow or not style.sober else 0
+
+
 def sign_style(rng: random.Random, over: Style) -> Style:
     """For bare lettering that stands behind a caption, and is not to be read."""
     while abs(luma(colour := any_colour(rng)) - luma(over.paint.fill)) < 70:
@@ -129,7 +148,7 @@ def sign_style(rng: random.Random, over: Style) -> Style:
 
 def _clipped(rng: random.Random, picture: Pixels, box: NDArray[np.float64]) -> tuple[Pixels, NDArray[np.float64]]:
     """The picture ends at the line's foot or head, or a little inside it."""
-    depth = (box[3] - box[1]) * rng.uniform(-0.05, 0.11)
+    depth = (box[3] - box[1]) * rng.triangular(-0.05, 0.22, 0.03)
     if rng.random() < 0.75:
         bottom = min(round(box[3] - depth), len(picture))
         return picture[:bottom], np.array([*box[:3], min(box[3], bottom + rng.random())])

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from jamak.synth.fonts import BODY
-from jamak.synth.styles import Colour, Paint, Shadow, Style
+from jamak.synth.styles import Colour, Paint, Shadow, Style, nearby
 from jamak.video.frames import Pixels
 
 
@@ -37,13 +37,16 @@ def painted(rng: random.Random, masks: list[Pixels], style: Style) -> Pixels:
 
 
 def _fill(rng: random.Random, paint: Paint, shape: tuple[int, ...]) -> Colour | Pixels:
+    if paint.motley:
+        cells = [[(*nearby(rng, paint.fill, 110), 255) for _ in range(shape[1] // 16 + 1)] for _ in range(3)]
+        return cv2.resize(np.array(cells, np.uint8), (shape[1], shape[0]))
     if paint.fill == paint.fill_below and not paint.grain:
         return paint.fill
     ends = np.array([[(*paint.fill, 255)]] * 2 + [[(*paint.fill_below, 255)]] * 2, np.uint8)
     fill = cv2.resize(ends, (shape[1], shape[0]))
     if paint.grain:
-        cells = (shape[0] // rng.randint(1, 5), shape[1] // rng.randint(1, 12))
-        grain = np.random.default_rng(rng.getrandbits(32)).normal(0, paint.grain, cells)
+        grains = (shape[0] // rng.randint(1, 5), shape[1] // rng.randint(1, 12))
+        grain = np.random.default_rng(rng.getrandbits(32)).normal(0, paint.grain, grains)
         fill[..., :3] = (fill[..., :3] + cv2.resize(grain, (shape[1], shape[0]))[..., None]).clip(0, 255)
     return fill
 
@@ -67,10 +70,11 @@ def lay(canvas: Pixels, mask: Pixels, colour: Colour | Pixels) -> Pixels:
 
 
 def paste(canvas: Pixels, rgba: Pixels, left: int, top: int) -> None:
-    """Lay a premultiplied sprite on an RGB canvas, in place. It may hang over the edges."""
+    """Lay a premultiplied sprite on a canvas, RGB or premultiplied RGBA, in place. It may hang over the edges."""
     x0, y0 = max(left, 0), max(top, 0)
     x1, y1 = min(left + rgba.shape[1], canvas.shape[1]), min(top + rgba.shape[0], canvas.shape[0])
     if x0 < x1 and y0 < y1:
         part, sprite = canvas[y0:y1, x0:x1], rgba[y0 - top : y1 - top, x0 - left : x1 - left]
-        clear = cv2.merge([~cv2.extractChannel(sprite, 3)] * 3)
-        part[:] = cv2.add(cv2.multiply(part, clear, scale=1 / 255), cv2.cvtColor(sprite, cv2.COLOR_RGBA2RGB))
+        clear = cv2.merge([~cv2.extractChannel(sprite, 3)] * canvas.shape[2])
+        colour = sprite if canvas.shape[2] == 4 else cv2.cvtColor(sprite, cv2.COLOR_RGBA2RGB)
+        part[:] = cv2.add(cv2.multiply(part, clear, scale=1 / 255), colour)

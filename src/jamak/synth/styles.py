@@ -16,6 +16,7 @@ class Paint:
     fill_below: Colour  # the fill blends into this, top to bottom
     outlines: tuple[tuple[Colour, float], ...] = ()  # innermost first, each with its reach from the glyph
     grain: float = 0.0  # the strength of a metallic or worn texture in the fill
+    motley: bool = False  # the fill changes colour along the line
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Shape:
     nib: bool = False  # thick one way and thin the other
     pressure: bool = False  # strokes swell here and there, as under a brush
     lilt: float = 0.0  # how much smaller a syllable without a final is, as in calligraphy
+    stagger: float = 0.0  # each word's own rise and size, as in hand-drawn titles
+    arc: float = 0.0  # how far the line's middle stands above its ends; below, if negative
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Style:
     plate_opacity: float = 1.0
     opacity: float = 1.0  # of the lettering itself
     faint: bool = False  # it differs little from its ground, and so bears little damage
+    sober: bool = False  # it is set in a face for running text, as small print is
 
     @property
     def bare(self) -> bool:
@@ -94,6 +98,8 @@ def nearby(rng: random.Random, colour: Colour, spread: int) -> Colour:
 
 def random_shape(rng: random.Random) -> Shape:
     tracking = rng.choices([rng.uniform(-0.16, 0), rng.uniform(-0.03, 0.06), rng.uniform(0.05, 0.3)], [50, 43, 7])[0]
+    if rng.random() < 0.03:
+        tracking = rng.uniform(0.3, 1.2)
     return Shape(
         width=rng.triangular(0.52, 1.25, 0.88),
         tracking=tracking,
@@ -104,11 +110,13 @@ def random_shape(rng: random.Random) -> Shape:
         weight=rng.choices([(0, 0), (1, 1), (1, 0), (2, 0), (2, 1), (0, 1), (-1, -1)], [58, 14, 10, 5, 5, 3, 5])[0],
         wobble=rng.uniform(0.015, 0.05) if rng.random() < 0.4 else 0,
         bounce=rng.uniform(0.03, 0.09) if rng.random() < 0.05 else 0,
-        accent_size=rng.triangular(1.1, 2.1, 1.3) if rng.random() < 0.4 else 1,
+        accent_size=rng.choices([1, rng.triangular(1.1, 2, 1.3), rng.uniform(1.8, 3)], [55, 35, 10])[0],
         lift=rng.uniform(0.05, 0.25) if rng.random() < 0.09 else 0,
         nib=rng.random() < 0.07,
         pressure=rng.random() < 0.1,
-        lilt=rng.uniform(0.08, 0.25) if rng.random() < 0.07 else 0,
+        lilt=rng.uniform(0.08, 0.3) if rng.random() < 0.08 else 0,
+        stagger=rng.uniform(0.08, 0.2) if rng.random() < 0.035 else 0,
+        arc=rng.uniform(0.15, 1.1) * rng.choice([1, 1, -1]) if rng.random() < 0.03 else 0,
     )
 
 
@@ -117,12 +125,35 @@ def _paint(rng: random.Random, ground: Colour, outlines: tuple[tuple[Colour, flo
     if rng.random() < 0.25:
         fill = nearby(rng, (250, 250, 250) if luma(ground) < 150 else (10, 10, 10), 10)
     grain = rng.uniform(15, 50) if outlines and rng.random() < 0.1 else 0
-    return Paint(fill, against(rng, ground, 50) if rng.random() < 0.2 else fill, outlines, grain)
+    return Paint(fill, against(rng, ground, 50) if rng.random() < 0.2 else fill, outlines, grain, rng.random() < 0.03)
 
 
 def random_style(rng: random.Random) -> Style:
-    style = rng.choices([_decorated, _subtitle, _bare, _pale, _vivid, _glowing], [64, 16, 7, 5, 4, 4])[0](rng)
+    makers = [_decorated, _subtitle, _bare, _pale, _vivid, _glowing, news_style]
+    style = rng.choices(makers, [54, 16, 8, 4, 4, 5, 9])[0](rng)
     return replace(style, opacity=rng.uniform(0.45, 0.85)) if rng.random() < 0.04 and not style.faint else style
+
+
+def style_for(rng: random.Random, size: float) -> Style:
+    """A style for text `size` pixels high. The smaller it is, the more often it is plain."""
+    if rng.random() < min(max((20 - size) / 14, 0), 0.8):
+        return news_style(rng) if rng.random() < 0.75 else replace(rng.choice([_subtitle, _bare])(rng), sober=True)
+    return random_style(rng)
+
+
+def news_style(rng: random.Random, plate: Colour | None = None) -> Style:
+    """Narrow, closely set print on a flat plate, as in straps, tickers, tabs, tables and screens."""
+    plate = plate or rng.choice([any_colour(rng), nearby(rng, (20, 25, 45), 25), nearby(rng, (242, 242, 242), 12)])
+    fill = nearby(rng, (245, 245, 245) if luma(plate) < 140 else (25, 25, 30), 14)
+    fill, stressed = fill if rng.random() < 0.8 else against(rng, plate, 90), against(rng, plate, 70)
+    shape = Shape(
+        width=rng.triangular(0.68, 1.08, 0.92),
+        tracking=rng.uniform(-0.1, 0.04),
+        space=rng.triangular(0.18, 0.42, 0.25),
+        accent_size=rng.uniform(1.1, 1.5) if rng.random() < 0.15 else 1,
+    )
+    opacity = rng.uniform(0.7, 1) if rng.random() < 0.25 else 1
+    return Style(shape, Paint(fill, fill), Paint(stressed, stressed), None, plate, opacity, sober=True)
 
 
 def _plain_shape(rng: random.Random) -> Shape:

@@ -57,6 +57,8 @@ def common_word(rng: random.Random, language: str) -> str:
 
 def number(rng: random.Random) -> str:
     n = rng.randrange(10 ** rng.randint(1, 5))
+    if rng.random() < 0.2:  # round numbers are the commonest, and the most like letters
+        n = rng.choice([1, 1, 1, 2, 3, 5, 11]) * 10 ** rng.randint(0, 3)
     match rng.randrange(8):
         case 0:
             return f"{rng.randrange(24):02}:{rng.randrange(60):02}"

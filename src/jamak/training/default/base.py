@@ -16,6 +16,7 @@ from jamak.devices import fastest_dtype
 from jamak.errors import UsageError
 from jamak.models.integers import measure_ceilings
 from jamak.synth.backgrounds import Backgrounds
+from jamak.synth.emoji import manifest_emoji
 from jamak.synth.fonts import Face, builtin_faces, manifest_faces, user_faces
 from jamak.synth.lettering import Typesetter
 from jamak.synth.text import Corpus
@@ -64,8 +65,9 @@ class RenderedData(pl.LightningDataModule):
             return
         cv2.setNumThreads(0)  # its threads only fight torch's over pictures this small
         faces = (manifest_faces(latin=True) if self.download else []) + user_faces(self.fonts)
-        self.seen = Typesetter(_or_else([face for face in faces if not face.unseen], builtin_faces()))
-        self.unseen = Typesetter(_or_else([face for face in faces if face.unseen], self.seen.faces))
+        emoji = manifest_emoji() if self.download else []
+        self.seen = Typesetter(_or_else([face for face in faces if not face.unseen], builtin_faces()), emoji)
+        self.unseen = Typesetter(_or_else([face for face in faces if face.unseen], self.seen.faces), emoji)
         self.corpus, self.unseen_corpus = Corpus(self.text, download=self.download).split()
         self.backgrounds = Backgrounds(self.pictures, download=self.download)
         self._ready = True

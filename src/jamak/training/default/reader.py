@@ -53,8 +53,8 @@ class LineData(RenderedData):
             for picture, labels in (render(rng, 384, 192) for _ in range(8 * self.batch_size)):
                 (lines,) = detect(torch.from_numpy(picture).permute(2, 0, 1)[None])
                 errors = (box_error(label, lines) for label in labels if not label.vertical)
-                # A box that cuts deep into the text would leave the label naming strokes that are not there.
-                self.box_errors += [error for error in errors if error and min(error[:4]) > -0.22]
+                # A box that lacks half a character would leave the label naming what is not there.
+                self.box_errors += [error for error in errors if error and min(error[:4]) > -0.3]
 
     def _batch(
         self,
