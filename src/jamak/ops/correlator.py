@@ -5,6 +5,9 @@ import math
 import torch
 from torch import Tensor
 
+from jamak.errors import UsageError
+from jamak.ops.checks import floats
+
 
 def correlate(
     inputs: Tensor,
@@ -30,10 +33,16 @@ def correlate(
 
     Returns:
         (N, M, *plane), with no shift at index 0. A picture against itself peaks a quarter of the way down.
+
+    >>> glyph = torch.eye(8)[None, None]
+    >>> divmod(correlate(glyph, glyph, plane=(32, 16))[0, 0, :16].argmax().item(), 16)
+    (8, 0)
     """
+    inputs = floats("inputs", inputs, "N, 1, H, W")
+    references = floats("references", references, "N, M, H, W" if paired else "M, 1, H, W")
     height, width = inputs.shape[2:]
     if references.shape[2:] != inputs.shape[2:] or plane[0] < 4 * height or plane[1] < width:
-        raise ValueError(f"{tuple(inputs.shape)} and {tuple(references.shape)} do not fit a plane of {plane}")
+        raise UsageError(f"{tuple(inputs.shape)} and {tuple(references.shape)} do not fit a plane of {plane}")
     rows = torch.arange(plane[0], device=inputs.device, dtype=inputs.dtype).unsqueeze(1)
     delay = torch.polar(torch.ones_like(rows), rows * (plane[0] // 4) % plane[0] * (-2 * math.pi / plane[0]))
     s, r = _phase(inputs, plane), _phase(references if paired else references.transpose(0, 1), plane) * delay

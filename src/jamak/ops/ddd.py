@@ -3,6 +3,9 @@
 import torch
 from torch import Tensor
 
+from jamak.errors import UsageError
+from jamak.ops.checks import expect
+
 # (dy, dx), anticlockwise from east
 DIRECTIONS = ((0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0), (1, 1))
 # Distances are counted in bytes, and may reach twice the longer side before they are capped.
@@ -24,9 +27,10 @@ def ddd(glyphs: Tensor, block: int = 8) -> Tensor:
     >>> ddd(torch.tensor([[[[1, 1, 0, 0]]]]), block=1)[0, 0, 0].tolist()
     [2.0, 1.0, 0.0, 0.0]
     """
+    expect("glyphs", glyphs, "N, 1, H, W")
     count, _, height, width = glyphs.shape
     if height % block or width % block or max(height, width) > MAX_SIDE:
-        raise ValueError(f"sides must be multiples of {block} up to {MAX_SIDE}, got {height}x{width}")
+        raise UsageError(f"sides must be multiples of {block} up to {MAX_SIDE}, got {height}x{width}")
     # With the batch innermost, every roll is a few long copies.
     ink = (glyphs.squeeze(1) > 0.5).permute(1, 2, 0).to(torch.uint8, memory_format=torch.contiguous_format)
     from_ink, from_all = [], []

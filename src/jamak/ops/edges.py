@@ -6,6 +6,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from jamak.ops.checks import floats
+
 _SAMPLES = 32  # gradients along each side
 _BLUR = 1 / 36  # of the side
 _RIM = 1 / 32  # of the side: the paper that is looked at round the glyph, whose outer edges lie on its border
@@ -26,7 +28,9 @@ def edge_densities(glyphs: Tensor, cells: int = 9) -> Tensor:
     >>> edge_densities(bar).sum((2, 3)).argmax().item()
     1
     """
-    places = torch.linspace(-_RIM, 1 + _RIM, _SAMPLES, device=glyphs.device)
+    glyphs = floats("glyphs", glyphs, "N, 1, H, W")
+    glyphs = glyphs.to(torch.promote_types(glyphs.dtype, torch.float32))
+    places = torch.linspace(-_RIM, 1 + _RIM, _SAMPLES, device=glyphs.device, dtype=glyphs.dtype)
     with torch.autocast(glyphs.device.type, enabled=False):
         (rows, row_slopes), (columns, column_slopes) = (_gaussians(places, side) for side in glyphs.shape[2:])
         down, across = row_slopes @ glyphs @ columns.T, rows @ glyphs @ column_slopes.T
@@ -36,7 +40,10 @@ def edge_densities(glyphs: Tensor, cells: int = 9) -> Tensor:
         planes = torch.cat([lead.relu(), (-lead).relu(), rising, diagonal - rising], 1)
         centres = (torch.arange(cells, device=glyphs.device) + 0.5) / cells
         pool = (-2 * (cells * (centres.unsqueeze(1) - places)).square().clamp(max=9)).exp()
-        return F.normalize((pool @ planes @ pool.T).sqrt(), dim=(1, 2, 3))  # type: ignore[arg-type]
+        densities = pool @ planes @ pool.T
+        some = densities > 0  # a root has no slope at 0, and the gradient of a plane without edges would be NaN
+        roots = torch.where(some, densities, 1).sqrt() * some
+        return F.normalize(roots, dim=(1, 2, 3))  # type: ignore[arg-type]
 
 
 def _gaussians(places: Tensor, side: int) -> tuple[Tensor, Tensor]:

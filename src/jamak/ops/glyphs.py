@@ -4,6 +4,8 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from jamak.ops.checks import expect
+
 SIZE = 64
 
 
@@ -20,8 +22,7 @@ def normalise(ink: Tensor, size: int = SIZE, *, stretch: bool = True) -> Tensor:
     >>> normalise(torch.tensor([[[[0, 0, 0], [0, 1, 0], [0, 0, 1]]]]), size=2)[0, 0].tolist()
     [[1.0, 0.0], [0.0, 1.0]]
     """
-    if ink.dim() != 4 or ink.shape[1] != 1:
-        raise ValueError(f"expected ink of shape (N, 1, H, W), got {tuple(ink.shape)}")
+    expect("ink", ink, "N, 1, H, W")
     ink = ink.squeeze(1).float()
     return _resample(ink, ink.amax(2) > 0.5, ink.amax(1) > 0.5, size, stretch)
 

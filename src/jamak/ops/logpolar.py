@@ -6,9 +6,17 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
+from jamak.errors import UsageError
+from jamak.ops.checks import floats
+
 
 def centroid(ink: Tensor) -> Tensor:
-    """Equations 4 and 5: (N, 2) of x and y, in pixels, for float (N, 1, H, W). The middle for a blank picture."""
+    """Equations 4 and 5: (N, 2) of x and y, in pixels, for float (N, 1, H, W). The middle for a blank picture.
+
+    >>> centroid(torch.tensor([[[[0, 0, 1], [0, 0, 1]]]])).tolist()
+    [[2.0, 0.5]]
+    """
+    ink = floats("ink", ink, "N, 1, H, W")
     ink = ink + 1e-12
     centres = []
     for profile in (ink.sum((1, 2)), ink.sum((1, 3))):
@@ -45,9 +53,13 @@ def log_polar(
 
     Returns:
         (N, 1, *size).
+
+    >>> log_polar(torch.ones(1, 1, 9, 9), size=(4, 2), radii=(2, 8), turns=1)[0, 0, 0].round().tolist()
+    [1.0, 0.0]
     """
+    ink = floats("ink", ink, "N, 1, H, W")
     if not 0 < radii[0] < radii[1]:
-        raise ValueError(f"radii must be positive and rising, got {radii}")
+        raise UsageError(f"radii must be positive and rising, got {radii}")
     device, dtype = ink.device, ink.dtype
     angles = torch.arange(size[0], device=device, dtype=dtype).unsqueeze(1) * (2 * math.pi * turns / size[0])
     rings = torch.linspace(math.log(radii[0]), math.log(radii[1]), size[1], device=device, dtype=dtype).exp()

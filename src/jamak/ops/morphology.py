@@ -7,6 +7,8 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor
 
+from jamak.ops.checks import expect
+
 
 def neighbours(pictures: Tensor) -> list[Tensor]:
     """The nine views of (..., H, W) that make each pixel's 3x3 window, row by row. Outside the picture lies 0."""
@@ -35,14 +37,24 @@ def isolated_point_mask(ink: Tensor) -> Tensor:
     """Koo's Table 1: ink where three of the six pixels above and below are ink, or three of the six at the sides.
 
     Takes and gives bool (..., H, W). As printed, it also thickens each straight edge by a pixel.
+
+    >>> speck = torch.tensor([[0, 0, 0], [0, 1, 0], [0, 0, 0]]).bool()
+    >>> isolated_point_mask(speck).any().item()
+    False
     """
+    expect("ink", ink, "..., H, W", torch.bool)
     a1, b1, c1, a2, _, c2, a3, b3, c3 = neighbours(ink.byte())
     corners = a1 + c1 + a3 + c3
     return (corners + b1 + b3 >= 3) | (corners + a2 + c2 >= 3)
 
 
 def label_components(ink: Tensor, rounds: int | None = None) -> Tensor:
-    """Number the 8-connected components of bool (N, 1, H, W): each by its last pixel, counting from 1; paper is 0."""
+    """Number the 8-connected components of bool (N, 1, H, W): each by its last pixel, counting from 1; paper is 0.
+
+    >>> label_components(torch.tensor([[[[1, 1, 0, 1]]]]).bool()).flatten().tolist()
+    [2, 2, 0, 4]
+    """
+    expect("ink", ink, "N, 1, H, W", torch.bool)
     height, width = ink.shape[-2:]
 
     def spread(labels: Tensor) -> Tensor:

@@ -17,6 +17,8 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor
 
+from jamak.errors import UsageError
+from jamak.ops.checks import expect, floats
 from jamak.ops.morphology import neighbours, settle, window_max
 
 
@@ -24,9 +26,12 @@ def stroke_kernels(widths: Sequence[int], directions: int = 4, device: torch.dev
     """The kernels that take the means m1, m2 and m3, for each odd stroke width in pixels and each direction.
 
     Gives float32 (widths x directions, 3, S, S). Each kernel sums to 1.
+
+    >>> stroke_kernels([1, 3]).shape
+    torch.Size([8, 3, 11, 11])
     """
     if not widths or any(width < 1 or width % 2 == 0 for width in widths):
-        raise ValueError(f"stroke widths must be odd numbers of pixels, not {list(widths)}")
+        raise UsageError(f"stroke widths must be odd numbers of pixels, not {list(widths)}")
     reach = int((2.5 * max(widths) + 0.5) / math.sqrt(2))  # to a diagonal flank's far corner
     steps = torch.arange(-reach, reach + 1, device=device)
     y, x = steps.view(-1, 1), steps.view(1, -1)
@@ -42,16 +47,18 @@ def stroke_kernels(widths: Sequence[int], directions: int = 4, device: torch.dev
 def stroke_filter(grey: Tensor, kernels: Tensor) -> tuple[Tensor, Tensor]:
     """The bright and the dark response: the largest over the kernels, and never below 0.
 
-    Takes float (N, 1, H, W), and kernels (K, 3, S, S). Gives two of (N, 1, H, W): a stroke that differs from its
-    background by `c` gives `2 c`. Differentiable in both arguments.
+    Takes (N, 1, H, W) of any range, and kernels (K, 3, S, S). Gives two float (N, 1, H, W): a stroke that differs from
+    its background by `c` gives `2 c`. Differentiable in both arguments.
 
     >>> line = torch.zeros(1, 1, 9, 9).index_fill(3, torch.tensor(4), 1.0)
-    >>> [round(response.max().item(), 3) for response in stroke_filter(line, stroke_kernels([1]))]
+    >>> [round(response.max().item(), 3) for response in stroke_filter(line, stroke_kernels([1], directions=2))]
     [2.0, 0.0]
     """
+    grey = floats("grey", grey, "N, 1, H, W")
+    expect("kernels", kernels, "K, 3, S, S")
     differences = (kernels[:, :1] - kernels[:, 1:]).transpose(0, 1).flatten(0, 1).unsqueeze(1)
     padded = F.pad(grey, [kernels.shape[-1] // 2] * 4, mode="replicate")
-    over_one, over_other = F.conv2d(padded, differences.to(grey.dtype)).chunk(2, dim=1)
+    over_one, over_other = F.conv2d(padded, differences.to(grey)).chunk(2, dim=1)
     bright = torch.minimum(over_one, over_other).amax(1, keepdim=True)
     dark = -torch.maximum(over_one, over_other).amin(1, keepdim=True)
     return 2 * bright.relu(), 2 * dark.relu()
@@ -60,11 +67,16 @@ def stroke_filter(grey: Tensor, kernels: Tensor) -> tuple[Tensor, Tensor]:
 def upright_stroke_filter(grey: Tensor, width: int = 1) -> tuple[Tensor, Tensor]:
     """`stroke_filter` for horizontal and vertical strokes of one odd `width`, by sums of shifted views.
 
-    Takes float (N, 1, H, W). Gives the bright and the dark response, each (N, 1, H, W). It is many times cheaper than
+    Takes (N, 1, H, W). Gives the bright and the dark response, each float (N, 1, H, W). It is many times cheaper than
     the convolutions, and so suits whole frames.
+
+    >>> line = torch.full((1, 1, 9, 9), 200, dtype=torch.uint8).index_fill(3, torch.tensor(4), 50)
+    >>> [round(response.max().item()) for response in upright_stroke_filter(line)]
+    [0, 300]
     """
+    grey = floats("grey", grey, "N, 1, H, W")
     if width < 1 or width % 2 == 0:
-        raise ValueError(f"the stroke width must be an odd number of pixels, not {width}")
+        raise UsageError(f"the stroke width must be an odd number of pixels, not {width}")
     reach, flank = width + width // 2, (width + 1) // 2
     padded = F.pad(grey, [reach] * 4, mode="replicate")
     bright, dark = [], []
@@ -104,7 +116,12 @@ def is_bright(bright: Tensor, dark: Tensor, seed: float, low: float = 0.9, high:
     """The polarity of equation 5, from the two responses (N, 1, H, W). Gives bool (N,).
 
     F_R decides outside `low` to `high`. Between them F_E does, on the responses above `seed`.
+
+    >>> line = torch.zeros(1, 1, 9, 9).index_fill(3, torch.tensor(4), 1.0)
+    >>> is_bright(*upright_stroke_filter(torch.cat([line, 1 - line])), seed=0.5).tolist()
+    [True, False]
     """
+    bright, dark = floats("bright", bright, "N, 1, H, W"), floats("dark", dark, "N, 1, H, W")
     ratio = response_ratio(bright, dark)
     return (ratio > high) | ((ratio >= low) & (crossings(bright > seed) >= crossings(dark > seed)))
 

@@ -7,16 +7,27 @@ import torch
 import torch.nn.functional as F
 from torch import Tensor
 
+from jamak.ops.checks import expect, floats
 from jamak.ops.histogram import histogram
 
 
 def p_tile(histograms: Tensor, share: float) -> Tensor:
-    """The lowest bin that leaves at most `share` of the pixels above it."""
+    """The lowest bin that leaves at most `share` of the pixels above it.
+
+    >>> p_tile(torch.tensor([0.5, 0.3, 0.1, 0.1]), share=0.2).item()
+    1
+    """
+    histograms = floats("histograms", histograms, "..., bins")
     return (histograms.cumsum(-1) < 1 - share - 1e-6).sum(-1).clamp(max=histograms.shape[-1] - 1)
 
 
 def otsu(histograms: Tensor) -> Tensor:
-    """The bin that makes the variance between the two classes largest."""
+    """The bin that makes the variance between the two classes largest.
+
+    >>> otsu(torch.tensor([0.3, 0.3, 0.0, 0.0, 0.4])).item()
+    1
+    """
+    histograms = floats("histograms", histograms, "..., bins")
     levels = torch.arange(histograms.shape[-1], device=histograms.device)
     below, moment = histograms.cumsum(-1), (histograms * levels).cumsum(-1)
     balance = below * (1 - below)
@@ -54,7 +65,11 @@ def stretch_contrast(grey: Tensor, clipped: float = 0.01, part: Tensor | None = 
 
     Takes uint8 (N, 1, H, W). Gives float32 from 0 to 1. A flat picture becomes 0. If a `part` of each picture
     is given, that sets the range.
+
+    >>> stretch_contrast(torch.tensor([[[[100, 110, 120]]]], dtype=torch.uint8)).flatten().tolist()
+    [0.0, 0.5, 1.0]
     """
+    expect("grey", grey, "N, 1, H, W", torch.uint8)
     counts = histogram(grey if part is None else part, 256)
     low, high = (p_tile(counts, share)[..., None, None] for share in (1 - clipped, clipped))
     return ((grey.float() - low) / (high - low).clamp(min=1)).clamp(0, 1)
