@@ -1,6 +1,6 @@
 """Read, time, index and search the Korean text burned into video.
 
-The names in `__all__` are the public Python interface. Submodules are internal.
+The public Python interface is the names in `__all__`, here and in `jamak.ops`. Other submodules are internal.
 """
 
 from importlib import import_module
@@ -11,15 +11,43 @@ from jamak.results import Caption, Reading, Shot
 
 if TYPE_CHECKING:
     from jamak.archive import Archive
-    from jamak.pipeline import read
+    from jamak.pipeline import Reader, Recognition, read
+    from jamak.registry import register
 
-__all__ = ["Archive", "Caption", "InputError", "JamakError", "JamakWarning", "Reading", "Shot", "UsageError", "read"]
+__version__ = "0.1.0"
+__all__ = [
+    "Archive",
+    "Caption",
+    "InputError",
+    "JamakError",
+    "JamakWarning",
+    "Reader",
+    "Reading",
+    "Recognition",
+    "Shot",
+    "UsageError",
+    "read",
+    "register",
+]
 
 # Loaded on first use, so that searching never pays for importing torch.
-_LAZY = {"Archive": "jamak.archive", "read": "jamak.pipeline"}
+_LAZY = {
+    "Archive": "jamak.archive",
+    "Reader": "jamak.pipeline",
+    "Recognition": "jamak.pipeline",
+    "read": "jamak.pipeline",
+    "register": "jamak.registry",
+}
+_SUBMODULES = ("ops",)
 
 
 def __getattr__(name: str) -> Any:
     if name in _LAZY:
         return getattr(import_module(_LAZY[name]), name)
+    if name in _SUBMODULES:
+        return import_module(f"jamak.{name}")
     raise AttributeError(f"module 'jamak' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY, *_SUBMODULES})

@@ -14,6 +14,7 @@ from jamak.errors import JamakWarning, UsageError
 PRECISIONS = ("auto", "float32", "int8")  # the values of $JAMAK_PRECISION
 
 _OTHER_BUILD = "install a PyTorch build {} (see docs/install.md)"
+_FOR_OLDER_GPUS = "for CUDA 12.6, of which torch 2.14 is the last"
 _LEAST_DRIVER = {"13": 580, "12": 525}  # by CUDA's major version
 _BFLOAT16_CAPABILITY = 8  # NVIDIA's major version: Ampere
 
@@ -38,6 +39,11 @@ def choose_device(name: str) -> torch.device:
 def usable_gpus() -> list[int]:
     """The numbers of the CUDA devices that work, with a warning for those that do not. It starts CUDA on each."""
     return [number for number in range(torch.cuda.device_count()) if _is_usable(number)]
+
+
+def gpu_faults() -> list[str | None]:
+    """`gpu_fault` of each CUDA device. It starts CUDA on each."""
+    return [gpu_fault(number) for number in range(torch.cuda.device_count())]
 
 
 def _is_usable(number: int) -> bool:
@@ -82,7 +88,7 @@ def _driver_fault(heard: str) -> str:
     least = _LEAST_DRIVER.get((cuda or "").partition(".")[0])
     return (
         f"the GPU cannot be used: its driver is {'' if heard else 'probably '}too old for this PyTorch's CUDA {cuda}; "
-        f"update the driver{f' to {least} or later' if least else ''}, or {_OTHER_BUILD.format('for an older CUDA')}"
+        f"update the driver{f' to {least} or later' if least else ''}, or {_OTHER_BUILD.format(_FOR_OLDER_GPUS)}"
     )
 
 
@@ -94,7 +100,7 @@ def _kernel_fault(number: int) -> str | None:
     own = 10 * major + minor
     if not levels or any(level <= own and (kind == "compute" or level // 10 == major) for kind, level in levels):
         return None
-    cure = "for CUDA 12.6" if own < min(level for _, level in levels) else "for a newer CUDA"
+    cure = _FOR_OLDER_GPUS if own < min(level for _, level in levels) else "for a newer CUDA"
     return (
         f"GPU {number} ({torch.cuda.get_device_name(number)}, sm_{own}) cannot be used: this PyTorch has kernels for "
         f"{', '.join(f'sm_{level}' for kind, level in levels if kind == 'sm')} only; {_OTHER_BUILD.format(cure)}"

@@ -2,8 +2,11 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 from jamak import paths
 from jamak.errors import InputError, UsageError, cause_of
@@ -21,6 +24,47 @@ PIPELINES: dict[str, tuple[str, ...]] = {
 }
 
 
+def _number(value: Any) -> float:
+    if isinstance(value, str | bytes):
+        raise TypeError
+    return float(value)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise TypeError
+    return str(value)
+
+
+def _device(value: Any) -> str:
+    """A torch.device gives its name. Only CUDA's have numbers that matter."""
+    kind = getattr(value, "type", None)
+    return _text(value) if kind is None else str(value if kind == "cuda" else kind)
+
+
+def _each(convert: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
+    return lambda values: tuple(map(convert, values))
+
+
+# Each brings what a caller may give to the field's own type, and says what that is.
+_CONVERSIONS: dict[str, tuple[Callable[[Any], Any], str]] = {
+    "device": (_device, "a name or a torch.device"),
+    "pipeline": (_text, "a name"),
+    "decoder": (_text, "a name"),
+    "regions": (_each(_each(_number)), "a list of (X0, Y0, X1, Y1)"),
+    "start": (_number, "a number of seconds"),
+    "end": (lambda end: None if end is None else _number(end), "a number of seconds, or None"),
+    "checkpoints": (_each(Path), "a list of paths"),
+    "words": (_each(_text), "a list of strings"),
+    "min_confidence": (_number, "a number from 0 to 1"),
+    "explain": (lambda folder: None if folder is None else Path(folder), "a folder's path, or None"),
+}
+
+
+class UnknownOptionError(UsageError, TypeError):
+    """Also a TypeError, as Python's own for an unknown keyword is."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """The keyword arguments of `jamak.read`, and the flags that `read` and `index` share."""
@@ -32,17 +76,32 @@ class ReadOptions:
     fast: bool = False
     start: float = 0.0  # seconds
     end: float | None = None
-    checkpoints: tuple[Path, ...] = ()  # each replaces the pipeline's model of its kind
+    checkpoints: tuple[Path, ...] = ()  # each replaces the pipeline's model of its role
     language_model: bool = True
     words: tuple[str, ...] = ()  # names and terms to favour
     min_confidence: float = 0.0
     explain: Path | None = None  # a folder for each stage's pictures
     skim: bool = False  # decode key frames only, where they are at most a second apart; else as `fast`
 
+    @classmethod
+    def of(cls, **keywords: Any) -> "ReadOptions":
+        """From a caller's keywords, of which some may be unknown."""
+        known = [field.name for field in fields(cls)]
+        if unknown := [name for name in keywords if name not in known]:
+            raise UnknownOptionError(f"there is no option {unknown[0]!r}; the options are {', '.join(known)}")
+        return cls(**keywords)
+
     def __post_init__(self) -> None:
+        if isinstance(self.words, str | bytes) or isinstance(self.checkpoints, str | os.PathLike):
+            raise UsageError("words and checkpoints each take a list")
+        for name, (convert, wanted) in _CONVERSIONS.items():
+            try:
+                object.__setattr__(self, name, convert(getattr(self, name)))
+            except (TypeError, ValueError):
+                raise UsageError(f"{name} must be {wanted}, not {getattr(self, name)!r}") from None
         kind, _, number = self.device.partition(":")
         if kind not in ("auto", "cpu", "cuda", "mps") or (number and not (kind == "cuda" and number.isdigit())):
-            raise UsageError(f"device must be auto, cpu, cuda or mps, not {self.device!r}")
+            raise UsageError(f"device must be auto, cpu, cuda, cuda:N or mps, not {self.device!r}")
         if self.pipeline not in PIPELINES:
             raise UsageError(f"pipeline must be one of {', '.join(PIPELINES)}, not {self.pipeline!r}")
         if self.decoder not in DECODERS:
@@ -53,12 +112,10 @@ class ReadOptions:
         if not (0 <= self.start < (math.inf if self.end is None else self.end)):
             raise UsageError(f"the start ({self.start} s) must be 0 or more, and before the end")
         if not 0 <= self.min_confidence <= 1:
-            raise UsageError(f"the least confidence must be from 0 to 1, not {self.min_confidence}")
-        if isinstance(self.words, str) or isinstance(self.checkpoints, str | Path):
-            raise UsageError("words and checkpoints each take a list")
+            raise UsageError(f"the least confidence (min_confidence) must be from 0 to 1, not {self.min_confidence}")
 
     def weights_files(self) -> list[Path]:
-        """The shipped files, then the user's: a later file replaces an earlier one of its kind."""
+        """The shipped files, then the user's: a later file replaces an earlier one of its role."""
         return [paths.CHECKPOINTS / name for name in PIPELINES[self.pipeline]] + [Path(c) for c in self.checkpoints]
 
     def weights_id(self) -> str:

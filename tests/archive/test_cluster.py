@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from support.fake_reader import events, fake_video, jamak_command, names_read, wait_for
@@ -45,5 +46,18 @@ def test_ray_gives_the_same_index_though_a_worker_is_killed(archive, videos, tmp
 def test_without_ray_the_error_names_the_extra(archive, videos, monkeypatch):
     fake_video(videos / "a.mp4", "가")
     monkeypatch.setitem(sys.modules, "ray", None)
+    monkeypatch.delitem(sys.modules, "jamak.archive.cluster", raising=False)
     with pytest.raises(UsageError, match="`ray` extra"):
         archive.index(videos, ray="127.0.0.1:1")
+
+
+@pytest.mark.parametrize(
+    ("option", "flag"), [({"device": "cuda"}, "--device cuda"), ({"decoder": "hardware"}, "hardware")]
+)
+def test_a_cluster_without_a_gpu_says_so(archive, videos, monkeypatch, option, flag):
+    machines = [{"Alive": True, "Resources": {"CPU": 4}}, {"Alive": False, "Resources": {"CPU": 4, "GPU": 1}}]
+    ray = SimpleNamespace(is_initialized=lambda: True, nodes=lambda: machines)
+    monkeypatch.setattr("jamak.archive.cluster.ray", ray)
+    fake_video(videos / "a.mp4", "가")
+    with pytest.raises(UsageError, match=f"{flag} needs a GPU, and the Ray cluster at auto has none"):
+        archive.index(videos, ray="auto", **option)

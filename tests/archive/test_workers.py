@@ -1,5 +1,7 @@
 """Workers that crash, hang or cannot start."""
 
+import os
+import warnings
 from collections import Counter
 
 import pytest
@@ -88,6 +90,33 @@ def test_workers_take_the_gpus_in_turn():
     assert device_for("auto", 1, []) == "auto"
 
 
+def test_the_gpus_are_tried_once_and_each_worker_sees_one(archive, videos, tmp_path, monkeypatch):
+    probes, gate = tmp_path / "probes", tmp_path / "gate"
+    monkeypatch.setattr(capacity, "_has_gpu_driver", lambda: True)
+    faults = '[null, "GPU 1 is too old", null]'
+    monkeypatch.setattr(capacity, "_PROBE", f"open({str(probes)!r}, 'a').write('x'); print({faults!r})")
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "4,5,GPU-abc")
+    for name in "abc":
+        fake_video(videos / f"{name}.mp4", name, gate=str(gate))
+    with pytest.warns(JamakWarning, match="GPU 1 is too old") as caught:
+        archive.index(videos, workers=3, progress=lambda _: len(names_read()) == 3 and gate.touch())
+    assert (probes.read_text(), len(caught)) == ("x", 1)
+    assert sorted(load for _, load in events("load")) == [[n, "cuda:0", g] for n, g in enumerate(["4", "GPU-abc", "4"])]
+
+
+def test_the_probe_answers_and_one_that_crashes_leaves_the_cpu(monkeypatch):
+    monkeypatch.setattr(capacity, "_has_gpu_driver", lambda: True)
+    with warnings.catch_warnings(action="error"):
+        assert capacity.probe_gpus(os.environ | {"CUDA_VISIBLE_DEVICES": "-1"}) is None
+    monkeypatch.setattr(capacity, "_PROBE", "raise SystemExit(1)")
+    with pytest.warns(JamakWarning, match="crashed or hung"):
+        assert capacity.probe_gpus(dict(os.environ)) == []
+
+
+def test_the_memory_is_known():
+    assert 2**28 < capacity.local_memory() < 2**48
+
+
 @pytest.mark.parametrize(
     ("cores", "gigabytes", "device", "workers"),
     [
@@ -102,8 +131,7 @@ def test_workers_take_the_gpus_in_turn():
 def test_local_workers_follow_the_cores(monkeypatch, cores, gigabytes, device, workers):
     monkeypatch.setattr(capacity, "local_cores", lambda: cores)
     monkeypatch.setattr(capacity, "local_memory", lambda: gigabytes << 30)
-    monkeypatch.setattr(capacity, "_local_gpus", lambda: 2)
-    assert capacity.local_workers(ReadOptions(device=device)) == workers
+    assert capacity.local_workers(ReadOptions(device=device), 1 if ":" in device else 2) == workers
 
 
 @pytest.mark.parametrize(

@@ -66,14 +66,8 @@ def test_only_the_stretch_that_was_read_is_scored():
 
 
 def test_lines_go_to_the_recogniser_alone(pipeline):
-    class Recogniser:
-        height, margin = 32, (0.5, 1 / 6)
-
-        def __call__(self, crops):
-            return [SimpleNamespace(text="x".join(map(str, crop.shape)), confidence=1.0) for crop in crops]
-
-    pipeline.stages = SimpleNamespace(recogniser=Recogniser())
-    Path("labels.tsv").write_text("a.png\t3x32x72\n")
+    pipeline.recognise = lambda crops: [SimpleNamespace(text="x".join(map(str, c.shape)), confidence=1) for c in crops]
+    Path("labels.tsv").write_text("a.png\t{1}x{0}x3\n".format(*Image.open("a.png").size), encoding="utf-8")
     assert scores("labels.tsv")["exact_lines"] == 100
 
 

@@ -1,13 +1,17 @@
 """How many workers a machine has room for, and which of them get a GPU."""
 
+import ctypes
+import json
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from jamak.errors import JamakWarning
 from jamak.options import ReadOptions
 
 
@@ -19,6 +23,8 @@ class Needs:
 
 
 NEEDS = Needs()
+_PROBE = "import json; from jamak.devices import gpu_faults; print('\\n' + json.dumps(gpu_faults()))"
+_PROBE_SECONDS = 300
 
 
 def needs_gpu(options: ReadOptions) -> bool:
@@ -53,25 +59,45 @@ def local_cores() -> int:
 
 
 def local_memory() -> float | None:
-    with suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
+    """In bytes."""
+    if sys.platform == "win32":
+        status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its own size and the load, then the physical memory
+        return status[1] if ctypes.windll.kernel32.GlobalMemoryStatusEx(status) else None
+    with suppress(ValueError, OSError):
         whole = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         return min(whole, _container_limit("memory.max") or whole)
     return None
 
 
-def _local_gpus() -> int:
-    """Asked of another process, since this one never imports torch."""
-    asked = subprocess.run(
-        [sys.executable, "-P", "-c", "import torch; print(torch.cuda.device_count())"], capture_output=True
-    )
-    return int(asked.stdout.split()[-1]) if asked.returncode == 0 else 0
+def _has_gpu_driver() -> bool:
+    """Loading NVIDIA's library starts nothing on a GPU. /dev/kfd is AMD's driver."""
+    with suppress(OSError):
+        return bool(ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"))
+    return os.path.exists("/dev/kfd")
 
 
-def local_workers(options: ReadOptions) -> int:
+def probe_gpus(environment: dict[str, str]) -> list[int] | None:
+    """The numbers of the GPUs that work, with a warning for each that does not. None if there are none to try.
+
+    Trying a GPU takes some 350 MB of its memory for as long as the process lives, so one that ends does it.
+    """
+    if not _has_gpu_driver():
+        return None
+    try:
+        command = [sys.executable, "-P", "-c", _PROBE]
+        asked = subprocess.run(command, capture_output=True, check=True, env=environment, timeout=_PROBE_SECONDS)
+        faults: list[str | None] = json.loads(asked.stdout.splitlines()[-1])
+    except (subprocess.SubprocessError, IndexError, ValueError):
+        faults = ["trying the GPUs crashed or hung; see `jamak doctor`"]
+    for fault in dict.fromkeys(filter(None, faults)):
+        warnings.warn(f"{fault}. Going on without it; --device cpu stops this warning", JamakWarning, stacklevel=2)
+    return [number for number, fault in enumerate(faults) if not fault] if faults else None
+
+
+def local_workers(options: ReadOptions, gpus: int) -> int:
+    """As many as the cores and the memory have room for; and the `gpus`, if each worker needs one."""
     workers = workers_for(local_cores(), local_memory())
-    if workers > NEEDS.sharing and needs_gpu(options):
-        return min(workers, NEEDS.sharing * (1 if ":" in options.device else max(1, _local_gpus())))
-    return workers
+    return min(workers, NEEDS.sharing * max(1, gpus)) if needs_gpu(options) else workers
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from dataclasses import replace
 from queue import SimpleQueue
 from typing import Any
 
-from jamak.archive.capacity import NEEDS, Node, gpu_shares
+from jamak import registry
+from jamak.archive.capacity import NEEDS, Node, gpu_shares, needs_gpu
 from jamak.archive.jobs import Died, Job, Message, Setup, work
 from jamak.archive.workers import Worker
 from jamak.errors import JamakError, UsageError
@@ -22,7 +23,9 @@ except ImportError as error:
 
 
 class _Actor:
-    def __init__(self, setup: Setup) -> None:
+    def __init__(self, setup: Setup, nets: dict[str, str | bytes]) -> None:
+        os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+        registry.unpack(nets)
         self._jobs, self._messages = SimpleQueue[Job](), SimpleQueue[Message]()
         threading.Thread(target=work, args=(setup, self._jobs.get, self._messages.put), daemon=True).start()
 
@@ -66,11 +69,15 @@ class RayPool:
                 raise JamakError(f"cannot join the Ray cluster at {address}: {cause_of(error)}") from error
         machines = [node["Resources"] for node in ray.nodes() if node["Alive"]]
         nodes = [Node(each.get("CPU", 0), int(each.get("GPU", 0)), each.get("memory")) for each in machines]
+        self._has_gpus = any(node.gpus and node.cores for node in nodes)
+        if needs_gpu(options) and not self._has_gpus:  # its workers would wait for one for ever
+            self.close()
+            flag = "--decoder hardware" if options.device == "auto" else f"--device {options.device}"
+            raise UsageError(f"{flag} needs a GPU, and the Ray cluster at {address} has none; see `ray status`")
         self._shares = gpu_shares(nodes, min(jobs, len(gpu_shares(nodes, size, options))), options)
         self.size = len(self._shares)
         self.false_starts = 2 * self.size  # a machine that is taken away takes its loading workers with it
         self._cores = max(1, min(NEEDS.cores, int(sum(node.cores for node in nodes)) // (size or self.size)))
-        self._has_gpus = any(node.gpus for node in nodes)
         self._actor = ray.remote(_Actor)
 
     def start(self, setup: Setup) -> Worker:
@@ -79,7 +86,8 @@ class RayPool:
         if self._has_gpus and not share and setup.options.device == "auto":
             setup = replace(setup, options=replace(setup.options, device="cpu"))
         actor = self._actor.options(num_cpus=self._cores, num_gpus=share, max_concurrency=2)
-        return _Remote(actor.remote(replace(setup, slot=0) if share else setup))
+        nets = registry.packed() if setup.options.checkpoints else {}
+        return _Remote(actor.remote(replace(setup, slot=0) if share else setup, nets))
 
     def close(self) -> None:
         if self._ours:

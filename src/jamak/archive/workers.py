@@ -11,10 +11,12 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from queue import SimpleQueue
 from typing import Protocol
 
-from jamak.archive.capacity import local_cores, local_workers
+from jamak import registry
+from jamak.archive.capacity import device_for, local_cores, local_workers, needs_gpu, probe_gpus
 from jamak.archive.jobs import Died, Job, Message, Setup, work
 from jamak.options import ReadOptions
 
@@ -46,13 +48,26 @@ class LocalPool:
     false_starts = 2
 
     def __init__(self, size: int | None, jobs: int, options: ReadOptions) -> None:
-        self.size = min(jobs, size or local_workers(options))
         self._environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        self._environment.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+        # A lone worker chooses for itself, and stops at the first GPU that works.
+        choosing = options.device in ("auto", "cuda") and min(jobs, size or local_workers(options, 1)) > 1
+        self._gpus = probe_gpus(self._environment) if choosing else None
+        self.size = min(jobs, size or local_workers(options, len(self._gpus or ())))
         if self.size > 1:  # or each would start a thread for every core
             self._environment.setdefault("OMP_NUM_THREADS", str(max(1, local_cores() // self.size)))
 
     def start(self, setup: Setup) -> Worker:
-        return _Process(setup, self._environment)
+        options, environment = setup.options, dict(self._environment)
+        if self._gpus:
+            device = device_for(options.device, setup.slot, self._gpus, may_use_cpu=not needs_gpu(options))
+            if device != "cpu":  # it sees its own GPU alone, so that no library can start on another
+                number, visible = int(device.partition(":")[2]), environment.get("CUDA_VISIBLE_DEVICES")
+                environment["CUDA_VISIBLE_DEVICES"] = visible.split(",")[number].strip() if visible else str(number)
+            options = replace(options, device="cpu" if device == "cpu" else "cuda:0")
+        elif self._gpus is not None and options.device == "auto":  # all are faulty, and that has been said
+            options = replace(options, device="cpu")
+        return _Process(replace(setup, options=options), environment)
 
     def close(self) -> None:
         pass
@@ -60,14 +75,15 @@ class LocalPool:
 
 class _Process:
     def __init__(self, setup: Setup, environment: dict[str, str]) -> None:
+        nets = registry.packed() if setup.options.checkpoints else {}
         command = [sys.executable, "-P", "-c", _START]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
-        self._write(setup)
+        self._write((nets, setup))
 
     def send(self, job: Job) -> None:
         self._write(job)
 
-    def _write(self, message: Setup | Job) -> None:
+    def _write(self, message: object) -> None:
         assert self._process.stdin
         with suppress(OSError):  # it has died, and `receive` says so
             self._process.stdin.write(pickle.dumps(message))
@@ -95,7 +111,8 @@ def main() -> None:
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    setup, jobs = pickle.load(inbox), SimpleQueue[Job]()
+    (nets, setup), jobs = pickle.load(inbox), SimpleQueue[Job]()
+    registry.unpack(nets)
 
     def listen() -> None:
         with suppress(EOFError, pickle.UnpicklingError):

@@ -6,6 +6,7 @@ command imports anything heavy (torch, av, cv2, numpy, fastapi, rich) inside its
 
 import gc
 import io
+import os
 import sys
 from functools import cache
 from importlib import import_module
@@ -14,7 +15,9 @@ from typing import Annotated
 
 import typer
 
+from jamak import __version__
 from jamak.cli.common import reporting
+from jamak.cli.windows import with_wildcards
 
 # In the order of `jamak --help`.
 _NAMES = [
@@ -44,9 +47,7 @@ COMMANDS = [name for name in _NAMES if Path(__file__).with_name(f"{name}.py").ex
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"jamak {version('jamak')}")
+        print(f"jamak {__version__}")
         raise typer.Exit
 
 
@@ -70,7 +71,8 @@ def _app(*commands: str) -> typer.Typer:
     )
     app.callback()(_jamak)
     for name in commands:
-        app.command(name)(reporting(getattr(import_module(f"{__name__}.{name}"), name)))
+        command = getattr(import_module(f"{__name__}.{name}"), name)
+        app.command(name)(reporting(with_wildcards(command) if os.name == "nt" else command))
     return app
 
 
@@ -86,7 +88,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a pipe or an old locale would choke on Hangul
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     named = [name for name in sys.argv[1:2] if name in COMMANDS]  # making every command takes longer than a search
+    if named != ["train"]:  # before torch is imported: on busy cores, threads that spin cost more than the work
+        os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     try:
-        _app(*named or COMMANDS)(prog_name="jamak")
+        # On Windows, Typer would expand each argument as a glob: `뉴스[1].mp4` would read `뉴스1.mp4`.
+        _app(*named or COMMANDS)(prog_name="jamak", windows_expand_args=False)
     finally:
         gc.freeze()  # spares the interpreter its last sweeps over torch's objects

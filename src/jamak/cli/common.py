@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from jamak import textfile
+from jamak import registry, textfile
+from jamak.cli.windows import is_closed_pipe
 from jamak.cli.words import LIST_LIMIT, words_in
 from jamak.errors import InputError, JamakError, JamakWarning, UsageError
 from jamak.options import DECODERS, PIPELINES, ReadOptions, Region
@@ -72,7 +73,10 @@ def reporting(command: Command) -> Command:
         except KeyboardInterrupt:
             say("interrupted")
             raise typer.Exit(EXIT_INTERRUPTED) from None
-        except BrokenPipeError:  # as under `| head`. Python would complain again when it flushes at exit
+        except OSError as error:
+            if not is_closed_pipe(error):
+                raise
+            # As under `| head`. Python would complain again when it flushes at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise typer.Exit(EXIT_BROKEN_PIPE) from None
 
@@ -125,6 +129,9 @@ def _read_options(
     checkpoint: Annotated[
         list[Path] | None, _option("--checkpoint", "FILE", "Weights to use instead of the shipped ones. Repeatable.")
     ] = None,
+    net: Annotated[
+        list[str] | None, _option("--net", "MODULE:CLASS", "The class of your own net in a --checkpoint. Repeatable.")
+    ] = None,
     no_language_model: Annotated[
         bool, typer.Option("--no-language-model", help="Go by the picture alone, even for doubtful strokes.")
     ] = False,
@@ -135,6 +142,8 @@ def _read_options(
     for file in checkpoint or ():
         if not file.is_file():
             raise UsageError(f"--checkpoint {file}: no such weights file")
+    for name in net or ():
+        registry.register_named(name)
     return ReadOptions(
         device=device,
         pipeline=pipeline,

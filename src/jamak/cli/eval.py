@@ -66,10 +66,12 @@ def eval(
 def _captions(reader: Reader, trial: "Trial", options: ReadOptions, place: str) -> Sequence[Caption]:
     if not trial.is_line:
         return reader.read(str(trial.source), place).captions
-    recogniser = reader.pipeline().stages.recogniser
-    from jamak.evaluation.lines import read_line
+    from jamak.video import load_still
 
-    return [caption for caption in read_line(recogniser, trial.source) if caption.confidence >= options.min_confidence]
+    picture = load_still(trial.source)
+    (read,) = reader.pipeline().recognise([picture])
+    caption = Caption(read.text, 0.0, 0.0, (0, 0, picture.shape[1], len(picture)), read.confidence)
+    return [caption] if read.text and read.confidence >= options.min_confidence else []
 
 
 def _table(rows: list[list[str]]) -> str:

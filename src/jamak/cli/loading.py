@@ -5,6 +5,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 from jamak.cli.progress import reading_progress
+from jamak.cli.windows import is_closed_pipe
 from jamak.errors import InputError, JamakError, UsageError
 from jamak.options import ReadOptions
 from jamak.results import Reading
@@ -33,9 +34,9 @@ class Reader:
         with reading_progress(source, place) as progress:
             try:
                 return pipeline.read(source, progress=progress)
-            except (JamakError, BrokenPipeError):
-                raise
             except Exception as error:  # out of memory, say, or a fault of ours: the other inputs still go on
+                if isinstance(error, JamakError) or is_closed_pipe(error):
+                    raise
                 raise InputError(source, f"reading failed: {type(error).__name__}: {error}") from error
 
 

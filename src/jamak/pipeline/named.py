@@ -1,13 +1,10 @@
 """Pick each stage's implementation for a named pipeline."""
 
-import torch
-from torch import nn
+from typing import Any
 
 from jamak import weights
+from jamak.compute import Compute
 from jamak.errors import InputError
-from jamak.models.detector import LineDetector
-from jamak.models.language import CharacterNgrams
-from jamak.models.reader import LineReader
 from jamak.options import PIPELINES, ReadOptions
 from jamak.stages.base import Stages
 from jamak.stages.beam import BeamSearch
@@ -16,22 +13,26 @@ from jamak.stages.detect import LearnedDetector
 from jamak.stages.recognise import LearnedRecogniser
 
 
-def build(options: ReadOptions, device: torch.device) -> Stages:
-    models: dict[str, nn.Module] = {}
+def load_models(options: ReadOptions) -> dict[str, Any]:
+    """The pipeline's models by role. A user's file replaces the shipped one of its role, whatever its architecture."""
+    models = {}
     for number, file in enumerate(options.weights_files()):
         model = weights.load(file)
-        kind = weights.architecture_of(model)
-        if options.pipeline == "default" and number >= len(PIPELINES["default"]) and kind not in models:
+        role = weights.role_of(model)
+        if options.pipeline == "default" and number >= len(PIPELINES["default"]) and role not in models:
+            kind = weights.architecture_of(model)
             raise InputError(file, f"holds a {kind} model, which the default pipeline does not use; see --pipeline")
-        models[kind] = model
+        models[role] = model
+    return models
+
+
+def build(options: ReadOptions, models: dict[str, Any], compute: Compute) -> Stages:
     if options.pipeline != "default":
         from jamak.pipeline import papers
 
-        return papers.build(options.pipeline, models, device)
-    detector, reader, language = models["line-detector"], models["line-reader"], models["character-ngrams"]
-    assert isinstance(detector, LineDetector)
-    assert isinstance(reader, LineReader)
-    assert isinstance(language, CharacterNgrams)
-    search = BeamSearch(language if options.language_model else None, options.words)
-    recogniser = LearnedRecogniser(reader, device, search)
-    return Stages(AdaptiveCuts, LearnedDetector(detector, device), recogniser)
+        return papers.build(options.pipeline, models, compute)
+    search = BeamSearch(models["language"] if options.language_model else None, options.words)
+    recogniser = LearnedRecogniser(models["reader"], compute.device, search)
+    if compute.fixed_shapes:
+        recogniser.use_fixed_widths()
+    return Stages(AdaptiveCuts, LearnedDetector(models["detector"], compute.device), recogniser)

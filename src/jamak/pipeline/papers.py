@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any
 
-import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from jamak import weights
+from jamak.compute import Compute
 from jamak.errors import UsageError
 from jamak.models.captions import CaptionRecogniser
-from jamak.models.detector import LineDetector
-from jamak.models.syllables import SyllableRecogniser
-from jamak.models.thresholds import Binarisers, CutThresholds, Level, RegionThresholds, SplitThresholds
+from jamak.models.thresholds import Binarisers, Level
 from jamak.ops.morphology import clean_by_labelling
 from jamak.ops.regions import Scan
 from jamak.stages.base import Detector, Show, Stages
@@ -22,9 +20,7 @@ from jamak.stages.papers.cuts import HistogramCuts
 from jamak.stages.papers.detect import ScanDetector
 from jamak.stages.papers.recognise import Binarise, CharacterReader, InkReader
 
-Model = TypeVar("Model", bound=nn.Module)
-
-_KINDS = (CutThresholds, RegionThresholds, Binarisers, SplitThresholds, SyllableRecogniser, LineDetector)
+_ROLES = ("cuts", "regions", "binarisers", "split", "syllables", "detector", "layout")
 # A scan's box ends at the dense rows, and labelling would drop the brackets and finals that reach the crop's edge.
 _SCAN_MARGIN = (MARGIN[0], 0.26)
 
@@ -59,28 +55,22 @@ def stroke_hier6(binarisers: Binarisers) -> tuple[str, Binarise]:
 BUILDERS = {"koo2002": koo2002, "jun": jun, "stroke-hier6": stroke_hier6}
 
 
-def build(name: str, models: Mapping[str, nn.Module], device: torch.device) -> Stages:
-    """`models` are the shipped ones and then the user's, by architecture. The last of each kind is used.
-
-    So any recogniser of single syllables can stand in for the pipeline's own, and a learned detector for its scan.
-    """
-    for model in models.values():
-        if not isinstance(model, _KINDS):
+def build(name: str, models: Mapping[str, Any], compute: Compute) -> Stages:
+    """`models` are by role. So any recogniser of single syllables can serve, and a learned detector for the scan."""
+    for role, model in models.items():
+        if role not in _ROLES:
             kind = weights.architecture_of(model)
             raise UsageError(f"the {name} pipeline has no use for a {kind} checkpoint; see --pipeline")
-
-    def last(kind: type[Model]) -> Model:
-        return [model for model in models.values() if isinstance(model, kind)][-1]
-
-    method, binarise = BUILDERS[name](last(Binarisers).to(device))
-    scan = last(RegionThresholds).of(method).values()
+    device = compute.device
+    method, binarise = BUILDERS[name](models["binarisers"].to(device))
+    scan = models["regions"].of(method).values()
     # Fitting refuses short boxes, which are often false. Here the recogniser can do that, and names are short.
     detector: Detector = ScanDetector(method, replace(scan, min_aspect=min(scan.min_aspect, Scan.min_aspect)))
-    if any(isinstance(model, LineDetector) for model in models.values()):
-        detector = LearnedDetector(last(LineDetector), device)
-    reader = InkReader(last(SplitThresholds).values(), last(SyllableRecogniser).to(device))
+    if "detector" in models:
+        detector = LearnedDetector(models["detector"], device)
+    reader = InkReader(models["split"].values(), models["syllables"].to(device))
     margin = (
         _SCAN_MARGIN if isinstance(detector, ScanDetector) and isinstance(reader.model, CaptionRecogniser) else MARGIN
     )
     recogniser = CharacterReader(binarise, reader, device, margin=margin)
-    return Stages(lambda: HistogramCuts(last(CutThresholds)), detector, recogniser)
+    return Stages(lambda: HistogramCuts(models["cuts"]), detector, recogniser)
