@@ -1,7 +1,7 @@
 """What reading a video or a still gives. `Reading.to_dict` is the JSON contract."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self, get_args
 
 Role = Literal["caption", "ticker", "persistent"]
@@ -46,6 +46,8 @@ class Caption:
     kind: Kind | None = None
     block: int | None = None
     lane: int | None = None
+    edited: tuple[str, ...] = field(default=(), compare=False)  # what a person set: text, kind, time or order
+    rank: float | None = field(default=None, compare=False)  # its turn among the lines shown with it, if one was set
 
     def __post_init__(self) -> None:
         if self.end < self.start:
@@ -66,6 +68,8 @@ class Caption:
             "kind": self.kind,
             "block": self.block,
             "lane": self.lane,
+            **({"edited": list(self.edited)} if self.edited else {}),
+            **({} if self.rank is None else {"rank": self.rank}),
         }
 
 
@@ -93,5 +97,7 @@ class Reading:
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Self:
         shots = tuple(Shot(**shot) for shot in fields["shots"])
-        captions = tuple(Caption(**{**c, "box": tuple(c["box"])}) for c in fields["captions"])
+        captions = tuple(
+            Caption(**{**c, "box": tuple(c["box"]), "edited": tuple(c.get("edited", ()))}) for c in fields["captions"]
+        )
         return cls(fields["source"], fields["width"], fields["height"], fields["duration"], shots, captions)
