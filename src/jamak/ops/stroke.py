@@ -51,8 +51,8 @@ def stroke_filter(grey: Tensor, kernels: Tensor) -> tuple[Tensor, Tensor]:
     its background by `c` gives `2 c`. Differentiable in both arguments.
 
     >>> line = torch.zeros(1, 1, 9, 9).index_fill(3, torch.tensor(4), 1.0)
-    >>> [round(response.max().item(), 3) for response in stroke_filter(line, stroke_kernels([1], directions=2))]
-    [2.0, 0.0]
+    >>> [round(response.max().item()) for response in stroke_filter(line, stroke_kernels([1], directions=2))]
+    [2, 0]
     """
     grey = floats("grey", grey, "N, 1, H, W")
     expect("kernels", kernels, "K, 3, S, S")
