@@ -114,7 +114,7 @@ def write_video(
     muxing=None,
     title=None,
 ):
-    """Encode RGB arrays as they are. `offset` starts the clock late. `sound` is the seconds of a silent first track."""
+    """Encode RGB or RGBA arrays. `offset` starts the clock late. `sound` is the seconds of a silent first track."""
     rate = Fraction(rate)
     tick = 1 / rate if times is None else Fraction(1, 1000)
     with av.open(f"file:{path}", "w", container, container_options=muxing or {}, metadata_encoding="cp949") as file:
@@ -141,7 +141,9 @@ def write_video(
                 encoder.height, encoder.width = picture.shape[:2]
                 if audio:
                     write_silence(file, audio, sound, offset)
-            frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(picture))
+            frame = av.VideoFrame.from_ndarray(
+                np.ascontiguousarray(picture), "rgb24" if picture.shape[2] == 3 else "rgba"
+            )
             frame = reformatter.reformat(frame, format=pixel_format, dst_color_range=colour_range, threads=1)
             frame.pts = round((offset + (number / rate if times is None else times[number])) / tick)
             frame.time_base = tick

@@ -1,5 +1,6 @@
 """A file that cannot be read gets one line with its name and the cause; a damaged one gives what it can."""
 
+import errno
 import io
 import os
 import random
@@ -17,7 +18,8 @@ from support.clips import write_silence
 from support.numbered import number_of, numbered, numbered_clip, steady, timeline
 
 from jamak import InputError, JamakWarning
-from jamak.video import container, frame_at, open_video
+from jamak.video import container, frame_at, open_video, source
+from jamak.video.files import ReadFault
 
 
 def refusal(path):
@@ -136,6 +138,43 @@ def test_any_damage_gives_rising_times_or_a_refusal(tmp_path, name):
             continue
         assert times[0] >= 0
         assert all(before < after for before, after in pairwise(times))
+
+
+def failing_once(monkeypatch, place):
+    """The disk gives an error for the first read that covers a byte. Returns the list of errors that it gave."""
+    given = []
+
+    class Disk(io.FileIO):
+        def read(self, size):
+            if not given and self.tell() <= place < self.tell() + size:
+                given.append(OSError(errno.EIO, "Input/output error"))
+                raise given[0]
+            return super().read(size)
+
+    monkeypatch.setattr(source, "open", lambda path, *_, **__: Disk(path), raising=False)
+    monkeypatch.setattr(container, "_READ_BYTES", 4096)
+    return given
+
+
+@pytest.mark.parametrize("name", [*DAMAGED, "a.flv", "a.h264"])
+def test_a_failing_disk_is_not_damage(tmp_path, monkeypatch, name):
+    path = numbered_clip(tmp_path / name, 150, size=(96, 32), **DAMAGED.get(name, {}))
+    for share in (0, 0.3, 0.6, 0.9, 0.999):
+        given = failing_once(monkeypatch, int(share * path.stat().st_size))
+        with pytest.raises(ReadFault, match="input/output error"), warnings.catch_warnings(action="error"):
+            timeline(path)
+        assert given
+        assert timeline(path) == steady(range(150))
+
+
+def test_a_failing_disk_under_a_still(tmp_path, monkeypatch):
+    def failing(*_):
+        raise OSError(errno.EIO, "Input/output error")
+
+    Image.fromarray(numbered(1)).save(tmp_path / "a.png")
+    monkeypatch.setattr("PIL.PngImagePlugin.PngImageFile.load_read", failing)
+    with pytest.raises(ReadFault):
+        frame_at(tmp_path / "a.png", 0)
 
 
 def test_a_hole_that_the_demuxer_steps_over_is_reported(tmp_path):

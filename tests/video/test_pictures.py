@@ -4,6 +4,7 @@ import gc
 from fractions import Fraction
 
 import av
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -115,6 +116,7 @@ def test_a_change_of_size_keeps_the_first(tmp_path):
         ("a.jpg", "L"),
         ("a.webp", "RGB"),
         ("a.gif", "P"),
+        ("a.avif", "RGB"),
         ("a.bmp", "RGB"),
         ("a.tif", "RGB"),
     ],
@@ -130,6 +132,22 @@ def test_stills_as_people_save_them(tmp_path, name, mode):
 def test_sixteen_bit_grey_is_scaled(tmp_path):
     Image.fromarray(numbered(9)[..., 0].astype(np.uint16) * 257).save(tmp_path / "a.png")
     assert np.array_equal(load_still(tmp_path / "a.png"), numbered(9))
+
+
+@pytest.mark.parametrize("bits", [8, 10, 12, 14, 16])
+@pytest.mark.parametrize("colour", [False, True])
+@pytest.mark.parametrize("name", ["a.tif", "a.png"])
+def test_fewer_bits_in_sixteen_are_scaled_too(tmp_path, name, colour, bits):
+    shown = numbered(9) * np.array([1, 1, not colour], np.uint8)
+    deep = (shown * ((2**bits - 1) / 255)).round().astype(np.uint16)
+    (tmp_path / name).write_bytes(cv2.imencode(name[1:], deep[..., ::-1] if colour else deep[..., 0])[1])
+    assert abs(load_still(tmp_path / name).astype(int) - shown).max() <= 1
+
+
+def test_a_tall_still_is_converted_strip_by_strip(tmp_path):
+    tall = np.tile(numbered(9), (120, 1, 1))
+    Image.fromarray(tall).convert("RGBA").save(tmp_path / "a.tif")
+    assert np.array_equal(load_still(tmp_path / "a.tif"), tall)
 
 
 def test_exif_rotation(tmp_path):
@@ -148,11 +166,53 @@ def test_lettering_on_transparency_stands_out(tmp_path, ink):
     assert (pixels[10, 20, 0], pixels[0, 0, 0]) == (ink, 255 - ink)
 
 
+def lettering(*inks):
+    """A bar of each grey on transparency, which hides black."""
+    picture = np.zeros((64, 64, 4), np.uint8)
+    for row, ink in enumerate(inks):
+        picture[8 + 16 * row : 16 + 16 * row, 8 : 56 - 16 * row] = ink, ink, ink, 255
+    return picture
+
+
+def least_contrast(grey, inks):
+    return min(abs(int(grey[12 + 16 * row, 16]) - int(grey[2, 2])) for row in range(len(inks)))
+
+
+@pytest.mark.parametrize("inks", [(255, 0), (0, 255), (128,), (255, 0, 128)])
+def test_every_colour_of_lettering_on_transparency_stands_out(tmp_path, inks):
+    Image.fromarray(lettering(*inks)).save(tmp_path / "a.png")
+    assert least_contrast(load_still(tmp_path / "a.png")[..., 0], inks) >= (60 if len(inks) == 3 else 120)
+
+
+TRANSPARENT = {
+    "a.apng": {"codec": "apng", "pixel_format": "rgba"},
+    "prores.mov": {"codec": "prores_ks", "pixel_format": "yuva444p10le", "options": {"profile": "4444"}},
+    "animation.mov": {"codec": "qtrle", "pixel_format": "argb"},
+    "a.webm": {"codec": "libvpx-vp9", "pixel_format": "yuva420p"},
+}
+
+
+@pytest.mark.parametrize("inks", [(0,), (255, 0), (128,)])
+@pytest.mark.parametrize("name", TRANSPARENT)
+def test_lettering_on_transparency_stands_out_in_video(tmp_path, name, inks):
+    path = write_video(tmp_path / name, [lettering(*inks), lettering(*inks), lettering()], **TRANSPARENT[name])
+    with open_video(path) as video:
+        first, _, last = video.frames()
+    assert least_contrast(first.y, inks) > 100
+    assert least_contrast(frame_at(path, 0)[..., 0], inks) > 100
+    assert last.y.min() == last.y.max() == first.y[2, 2]  # the backdrop stays, or it would pass for a cut
+
+
+def test_an_unused_fourth_byte_is_not_transparency(tmp_path):
+    padded = np.dstack([numbered(9), np.zeros((96, 192), np.uint8)])
+    assert timeline(write_video(tmp_path / "a.avi", [padded], codec="rawvideo", pixel_format="bgra")) == [(9, 0.0)]
+
+
 def test_animations(tmp_path):
     first, *rest = (Image.fromarray(numbered(n)) for n in range(3))
-    for name in ("a.gif", "a.png", "a.webp"):
+    for name in ("a.gif", "a.png", "a.avif", "a.webp"):
         first.save(tmp_path / name, save_all=True, append_images=rest, duration=200)
-    for name in ("a.gif", "a.png"):
+    for name in ("a.gif", "a.png", "a.avif"):
         assert not is_still(tmp_path / name)
         assert timeline(tmp_path / name) == steady(range(3), rate=5)
     with pytest.warns(JamakWarning, match="only the first"):

@@ -8,7 +8,7 @@ from support.numbered import number_of, numbered_clip, steady, timeline
 
 from jamak import JamakWarning
 from jamak.video import open_video
-from jamak.video.with_pyav import Decoding
+from jamak.video.decoding import Decoding
 
 pytestmark = pytest.mark.filterwarnings("error::jamak.JamakWarning")
 

@@ -35,26 +35,29 @@ def open_video(
     threads: int = 0,
     skim: bool = False,
     gpu: int | None = None,
+    stream: int | None = None,
 ) -> Video:
     """Open a video, or raise InputError. Use it as a context manager.
 
     The frames cover `start` to `end`, in the file's own seconds. `fast` lets the decoder leave out frames that no other
     depends on. `skim` gives key frames alone where they are at most a second apart, and is `fast` elsewhere. A frame
     lasts until the next that is given. `threads` is the decoder's thread count, and 0 lets it choose. `gpu` is the
-    number of the NVIDIA GPU that the hardware decoder uses.
+    number of the NVIDIA GPU that the hardware decoder uses. `stream` is the number of the video to read,
+    where the file has several. If the disk or a driver fails, the frames raise ReadFault.
     """
     if decoder in ("pyav", "hardware"):
+        from jamak.video.decoding import Manner
         from jamak.video.hardware import accelerator
-        from jamak.video.with_pyav import Manner, PyAVVideo
+        from jamak.video.with_pyav import PyAVVideo
 
         hardware = accelerator(gpu) if decoder == "hardware" else None
         threads = threads or int(skim)  # a key frame alone is not worth waking other threads for
-        manner = Manner(fast=fast, skim=skim, rough=True, threads=threads, hardware=hardware)
+        manner = Manner(fast=fast, skim=skim, rough=True, threads=threads, hardware=hardware, stream=stream)
         return PyAVVideo(path, manner, start=start, end=end)
     if decoder == "decord":
         from jamak.video.with_decord import DecordVideo
 
-        return DecordVideo(path, start=start, end=end, threads=threads)
+        return DecordVideo(path, start=start, end=end, threads=threads, stream=stream)
     raise UsageError(f"decoder must be one of {', '.join(DECODERS)}, not {decoder!r}")
 
 
@@ -73,10 +76,10 @@ def load_still(path: str | os.PathLike[str]) -> Pixels:
     return stills.load(path)
 
 
-def frame_at(path: str | os.PathLike[str], seconds: float) -> Pixels:
+def frame_at(path: str | os.PathLike[str], seconds: float, stream: int | None = None) -> Pixels:
     """The picture on screen at a time, RGB uint8 (H, W, 3) in displayed pixels. Past the end, the last one."""
     if is_still(path):
         return load_still(path)
     from jamak.video.with_pyav import picture_at
 
-    return picture_at(path, seconds)
+    return picture_at(path, seconds, stream)

@@ -1,18 +1,24 @@
-"""Open a file with FFmpeg safely, pick its video stream, and say in plain words why a file cannot be read."""
+"""Open a file with FFmpeg safely, and say in plain words why a file cannot be read."""
 
 import os
 import re
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass
+from typing import Self
 
 import av
 from av.codec.hwaccel import HWAccel
 from av.container import InputContainer
-from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from jamak.errors import InputError
-from jamak.video.files import MAX_PIXELS, check_size, read_head
+from jamak.video import streams, tables
+from jamak.video.files import MAX_PIXELS, ReadFault, check_size, disk_faults, read_head
 from jamak.video.hardware import ADVICE
+from jamak.video.parts import WHOLE, Part
+from jamak.video.source import Source
+from jamak.video.tables import Programme
 
 # Decoders pad rows before they check the size, so theirs is a looser limit behind ours.
 DECODER_LIMIT = {"max_pixels": str(MAX_PIXELS * 9 // 8)}
@@ -26,85 +32,150 @@ _SAFE = {
     "format_whitelist": ",".join(sorted(name for name in av.formats_available if name not in _REFUSED)),
     "pattern_type": "none",  # or a %d in a name would stand for a series of pictures
 }
-_NOT_MEDIA = "not a video or a picture, or damaged beyond reading"
+_READ_BYTES = 1 << 17  # at a time: each read takes Python's lock
 
 
-def _open(path: str | os.PathLike[str], options: dict[str, str], hardware: HWAccel | None = None) -> InputContainer:
-    # "file:" keeps a colon in the name from being taken for a protocol's.
-    url = "file:" + os.path.join(os.getcwd(), path)
-    return av.open(url, container_options=_SAFE, options=options, metadata_errors="replace", hwaccel=hardware)
+@dataclass(frozen=True)
+class Input:
+    """An open file, or part of one, and the video stream that is read. Use it as a context manager."""
+
+    path: str | os.PathLike[str]
+    part: Part
+    source: Source
+    container: InputContainer
+    stream: VideoStream
+    hardware: HWAccel | None
+    on_air: Sequence[Programme]  # a transport stream's programmes
+    unread: str | None  # a note on its other videos
+
+    @property
+    def programme(self) -> Programme | None:
+        return streams.programme_of(self.stream, self.on_air)
+
+    @property
+    def origin(self) -> float:
+        """The timestamp, in seconds, that stands for a time of 0."""
+        if self.part.time:
+            return float((self.stream.start_time or 0) * (self.stream.time_base or 0)) - self.part.time
+        return streams.start_of(self.container, self.programme)
+
+    def close(self) -> None:
+        self.container.close()
+        self.source.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
 
 
-def open_stream(path: str | os.PathLike[str], hardware: HWAccel | None = None) -> tuple[InputContainer, VideoStream]:
-    """The file and its main video stream. The caller closes the container."""
+def open_container(source: Source, options: dict[str, str], hardware: HWAccel | None = None) -> InputContainer:
+    """From the source's start. Raises ReadFault, or FFmpeg's error."""
+    source.seek(0)
+    try:
+        return av.open(
+            source,
+            "r",
+            container_options=_SAFE,
+            options=options,
+            metadata_errors="replace",
+            buffer_size=_READ_BYTES,
+            hwaccel=hardware,
+        )
+    finally:
+        source.check()
+
+
+def open_input(
+    path: str | os.PathLike[str],
+    number: int | None = None,
+    *,
+    part: Part = WHOLE,
+    pid: int | None = None,
+    hardware: HWAccel | None = None,
+) -> Input:
+    """The file, with the video stream that has a `number` or a `pid`, or else its main one. Raises InputError."""
     head = read_head(path)
     if _PLAYLIST.match(head):
         raise InputError(path, "a playlist, not a video; give the local files that it names")
     if _HEIC.match(head):  # FFmpeg would give one tile of it
         raise InputError(path, "HEIC pictures cannot be read; save it as JPEG or PNG")
-    try:
-        container = _open(path, DECODER_LIMIT)
-    except av.FFmpegError as error:
-        raise why_unreadable(path) from error
-    try:
-        stream = _main_stream(path, container)
+    with ExitStack() as unless_whole:
+        source = unless_whole.enter_context(closing(Source(path, part.start, part.stop)))
+        container = unless_whole.enter_context(_in_software(source))
+        is_broadcast = container.format.name == "mpegts"
+        with disk_faults(path):
+            on_air = tables.programmes(path, part.start) if is_broadcast else []
+            videos = streams.candidates(path, container, on_air)
+            if was_read := len(videos) > 1 and not is_broadcast:
+                videos = streams.moving(container, videos)
+            stream, unread = streams.choose(path, videos, on_air, number)
+        if pid is not None:
+            if not (named := [each for each in container.streams.video if each.id == pid and each.codec_context]):
+                raise InputError(path, streams.NOT_MEDIA)
+            stream = named[0]
         check_size(path, stream.codec_context.width, stream.codec_context.height)
-    except InputError:
-        container.close()
-        raise
-    if hardware is None:
-        return container, stream
-    codec, index = stream.codec_context.codec.canonical_name, stream.index
-    container.close()  # it is vetted, so whatever fails from here on is the engine's doing
-    return _on_hardware(path, hardware, codec, index)
+        if was_read or hardware:
+            codec, index = stream.codec_context.codec.canonical_name, stream.index
+            container.close()  # it is vetted, so whatever fails from here on is the engine's doing
+            container = _on_hardware(source, hardware, codec, index) if hardware else _in_software(source)
+            stream = next(each for each in container.streams.video if each.index == index)
+        unless_whole.pop_all()
+    return Input(path, part, source, container, stream, hardware, on_air, unread)
 
 
-def _on_hardware(
-    path: str | os.PathLike[str], hardware: HWAccel, codec: str, index: int
-) -> tuple[InputContainer, VideoStream]:
+def open_stream(path: str | os.PathLike[str]) -> tuple[InputContainer, VideoStream]:
+    """The file and its main video stream, read by FFmpeg itself. The caller closes the container."""
+    with open_input(path) as opened:
+        name, index = opened.source.name, opened.stream.index
+    container = av.open(name, container_options=_SAFE, options=DECODER_LIMIT, metadata_errors="replace")
+    return container, next(each for each in container.streams.video if each.index == index)
+
+
+def _in_software(source: Source) -> InputContainer:
     try:
-        container = _open(path, DECODER_LIMIT, hardware)
-    except RuntimeError as error:  # PyAV's, where no stream has a hardware decoder
-        raise not_for_hardware(path, codec) from error
+        return open_container(source, DECODER_LIMIT)
     except av.FFmpegError as error:
-        raise InputError(path, f"the hardware decoder did not start: {error.strerror}; {ADVICE}") from error
+        raise why_unreadable(source.path) from error
+
+
+def _on_hardware(source: Source, hardware: HWAccel, codec: str, index: int) -> InputContainer:
+    try:
+        container = open_container(source, DECODER_LIMIT, hardware)
+    except RuntimeError as error:  # PyAV's, where no stream has a hardware decoder
+        raise not_for_hardware(source.path, codec) from error
+    except av.FFmpegError as error:
+        raise ReadFault(source.path, f"the hardware decoder did not start: {error.strerror}; {ADVICE}") from error
     stream = container.streams[index]
     if not (isinstance(stream, VideoStream) and stream.codec_context.is_hwaccel):
         container.close()
-        raise not_for_hardware(path, codec)
-    return container, stream
+        raise not_for_hardware(source.path, codec)
+    return container
 
 
 def not_for_hardware(path: str | os.PathLike[str], codec: str) -> InputError:
     return InputError(path, f"the hardware decoder cannot take this {codec} video; {ADVICE}")
 
 
-def _main_stream(path: str | os.PathLike[str], container: InputContainer) -> VideoStream:
-    """The largest moving picture: not cover art, nor the small copy that broadcasts carry for phones."""
-    pictures = Disposition.attached_pic | Disposition.timed_thumbnails
-    moving = [stream for stream in container.streams.video if not stream.disposition & pictures]
-    if not moving:
-        has_sound = any(s.codec_context and s.codec_context.sample_rate for s in container.streams.audio)
-        raise InputError(path, "sound only: it has no video stream" if has_sound else _NOT_MEDIA)
-    known = [stream for stream in moving if stream.codec_context is not None]
-    if not known:
-        raise InputError(path, "its video is in a codec that FFmpeg cannot decode, or is encrypted")
-    return max(known, key=lambda stream: stream.codec_context.width * stream.codec_context.height)
-
-
 def why_unreadable(path: str | os.PathLike[str]) -> InputError:
     """The error for a file that gave no frame."""
-    if _lacks_index(path):
-        return InputError(path, "the MP4 has no index (moov atom): its recording or its copy was cut short")
+    with disk_faults(path):
+        if _lacks_index(path):
+            return InputError(path, "the MP4 has no index (moov atom): its recording or its copy was cut short")
     # A decoder forgets a size that it refuses, so ask again with no decoder.
-    with suppress(av.FFmpegError), _open(path, {"codec_whitelist": "none"}) as container:
+    with (
+        closing(Source(path)) as source,
+        suppress(av.FFmpegError),
+        open_container(source, {"codec_whitelist": "none"}) as container,
+    ):
         for stream in container.streams.video:
             try:
                 if stream.codec_context is not None:
                     check_size(path, stream.codec_context.width, stream.codec_context.height)
             except InputError as error:
                 return error
-    return InputError(path, _NOT_MEDIA)
+    return InputError(path, streams.NOT_MEDIA)
 
 
 def _lacks_index(path: str | os.PathLike[str]) -> bool:

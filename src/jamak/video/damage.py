@@ -10,6 +10,7 @@ from jamak.video.packets import Packets
 _SHORTFALL = 0.5  # seconds by which a whole file's pictures may fall short of its header's word
 _TAIL = 0.1, 1 << 20  # the share of a broadcast file, and the bytes, that may follow its last picture
 _JOIN_PACKETS = 3  # FFmpeg marks a break up to this many packets early
+_SILENT_AT_A_JOIN = ("rm", "nut", "mxf", "ogg", "wtv")  # FFmpeg may stop where a second such file follows the first
 _TS_PACKET_SIZES = (188, 192, 204)
 
 
@@ -59,9 +60,10 @@ class Breaks:
 
 def _cut_short(packets: Packets, end: float) -> str | None:
     size = packets.container.size or 0
+    has_tail = size - packets.position > max(_TAIL[0] * size, _TAIL[1])
+    if has_tail and (packets.clock_may_jump or packets.container.format.name in _SILENT_AT_A_JOIN):
+        return f"the picture stops at {end:.1f} s, well before the file does"
     if packets.clock_may_jump:
-        if size - packets.position > max(_TAIL[0] * size, _TAIL[1]):
-            return f"the picture stops at {end:.1f} s, well before the file does"
         if packets.container.format.name == "mpegts" and all(size % unit for unit in _TS_PACKET_SIZES):
             return f"cut off at {end:.1f} s"
     elif (promised := _promised_end(packets)) and promised - end > max(_SHORTFALL, 2 * packets.period):
@@ -74,7 +76,7 @@ def _promised_end(packets: Packets) -> float | None:
     container, stream = packets.container, packets.stream
     kind = container.format.name.split(",")[0]
     if kind == "avi":
-        return stream.frames * packets.tick
+        return stream.frames * packets.tick + packets.input.part.time
     if kind == "mov" and len(entries := stream.index_entries):
         last = entries[len(entries) - 1]
         if last.pos + last.size <= (container.size or 0):  # all there, though an editor may hold its last frame long
@@ -85,5 +87,5 @@ def _promised_end(packets: Packets) -> float | None:
         hours, minutes, seconds = map(float, stream.metadata["DURATION"].split(":"))
         return hours * 3600 + minutes * 60 + seconds - packets.origin
     if len(container.streams) == 1 and container.duration:
-        return container.duration / av.time_base - max(packets.origin, 0)
+        return container.duration / av.time_base - max(packets.origin, -packets.input.part.time)
     return None

@@ -1,13 +1,17 @@
 """What kind of file a path holds, judged by its first bytes, and the limit on a picture's size."""
 
+import errno
 import os
 import re
 import stat
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from jamak.errors import InputError
-from jamak.video.service import framing
+from jamak.video.tables import framing
 
 MAX_SIDE = 8192  # of a square; a picture of another shape may have as many pixels
 MAX_PIXELS = MAX_SIDE**2
@@ -33,9 +37,35 @@ _VIDEO = re.compile(
     re.DOTALL,
 )
 _STILL = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|II[*+]\0|MM\0[*+]|....ftypavif|P[1-6]\s", re.DOTALL
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0|II[*+]\0|MM\0[*+]|....ftypavi[fs]|P[1-6]\s", re.DOTALL
 )
 _HEAD_BYTES = 1024
+_filtering = threading.RLock()
+
+
+class ReadFault(InputError):
+    """The disk, the network or a driver failed, and not the file: another try may succeed."""
+
+
+def disk_fault(path: str | os.PathLike[str], error: OSError) -> ReadFault:
+    return ReadFault(path, f"the disk or the network failed while it was read ({cause_of(error)}); try again")
+
+
+@contextmanager
+def disk_faults(path: str | os.PathLike[str]) -> Iterator[None]:
+    """For reads of a file that is known to be there: the system's errors become ReadFault."""
+    try:
+        yield
+    except OSError as error:
+        raise disk_fault(path, error) from error
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Without Pillow's warnings, of odd tags and of sizes that we refuse ourselves. All threads share the filters."""
+    with _filtering, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"PIL\.")
+        yield
 
 
 def read_head(path: str | os.PathLike[str]) -> bytes:
@@ -51,8 +81,11 @@ def read_head(path: str | os.PathLike[str]) -> bytes:
     except FileNotFoundError as error:
         hint = "; jamak reads local files only" if "://" in os.fspath(path) else ""
         raise InputError(path, f"no such file{hint}") from error
-    except (OSError, ValueError) as error:
+    except (PermissionError, NotADirectoryError, ValueError) as error:
         raise InputError(path, cause_of(error)) from error
+    except OSError as error:
+        is_of_name = error.errno in (errno.ENAMETOOLONG, errno.ELOOP, errno.EINVAL)
+        raise (InputError(path, cause_of(error)) if is_of_name else disk_fault(path, error)) from error
     if not head:
         raise InputError(path, "the file is empty")
     return head
@@ -74,13 +107,17 @@ def too_large(path: str | os.PathLike[str], size: str = "the picture") -> InputE
 
 
 def is_still(path: str | os.PathLike[str]) -> bool:
-    """Whether the file is one picture, whatever its name. An animated GIF or PNG is a video."""
+    """Whether the file is one picture, whatever its name. An animated GIF, PNG or AVIF is a video."""
     try:
         head = read_head(path)
+    except ReadFault:
+        raise
     except InputError:
         return Path(path).suffix.lower() in STILL_SUFFIXES  # whoever opens it says what is wrong
     if not _STILL.match(head) or Path(path).suffix.lower() in (".mjpeg", ".mjpg"):
         return False
+    if head[4:8] == b"ftyp":  # an AVIF, which lists this brand if it is a sequence
+        return b"avis" not in head[: int.from_bytes(head[:4])]
     if head.startswith(b"GIF") or (head.startswith(b"\x89PNG") and b"acTL" in head):
         return not _is_animated(path)
     return True
@@ -90,9 +127,11 @@ def _is_animated(path: str | os.PathLike[str]) -> bool:
     from PIL import Image
 
     try:
-        with warnings.catch_warnings(action="ignore"), Image.open(path, formats=["GIF", "PNG"]) as image:
+        with quietly(), Image.open(path, formats=["GIF", "PNG"]) as image:
             return image.width * image.height <= MAX_PIXELS and bool(getattr(image, "is_animated", False))
-    except (OSError, ValueError, SyntaxError, EOFError, IndexError, Image.DecompressionBombError):
+    except (OSError, ValueError, SyntaxError, EOFError, IndexError, Image.DecompressionBombError) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise disk_fault(path, error) from error
         return False  # whoever loads it says what is wrong
 
 

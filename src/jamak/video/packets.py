@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from itertools import chain, pairwise
 
 import av
-from av.container import InputContainer
 from av.format import Flags
 from av.stream import Discard
-from av.video.stream import VideoStream
+
+from jamak.video.container import Input
+from jamak.video.relay import Placed, relayed
 
 
 @dataclass(frozen=True)
@@ -32,22 +33,23 @@ ROUNDING = 0.0006  # seconds; times are reported to the millisecond, and come ba
 
 
 class Packets:
-    """Reads one stream of an open container. `errors` counts the reads that failed."""
+    """Reads the video stream of an open file. `errors` counts the places where the file made no sense.
 
-    def __init__(self, container: InputContainer, stream: VideoStream) -> None:
-        self.container, self.stream = container, stream
+    Where it is the disk that fails, they raise ReadFault.
+    """
+
+    def __init__(self, opened: Input) -> None:
+        container, stream = opened.container, opened.stream
+        self.input, self.container, self.stream = opened, container, stream
         self.errors = 0
         self.position = 0  # bytes
         self.tick = float(stream.time_base or 1 / av.time_base)  # seconds
-        self.origin = (container.start_time or 0) / av.time_base  # the timestamp, in seconds, that a player calls 0
+        self.origin = opened.origin
         self.period = 1 / float(stream.guessed_rate or stream.average_rate or 25)  # seconds a frame, as a rule
         # Broadcast formats have no index, and their clock may be set anew at any packet.
         self.clock_may_jump = Flags.ts_discont in Flags(container.format.flags)
         self.has_timestamps = Flags.no_timestamps not in Flags(container.format.flags)
         self._is_matroska = container.format.name.startswith("matroska")
-        for other in container.streams:
-            if other is not stream and not self._is_matroska:
-                other.discard = Discard.all
 
     def all(self) -> Iterator[av.Packet]:
         return self._spliced(self._read(), round(self.origin / self.tick) if self.clock_may_jump else None)
@@ -81,9 +83,10 @@ class Packets:
 
     def _seek(self, seconds: float) -> Iterator[av.Packet]:
         """Seek by the index. Some land after the time asked for, so back off until one does not."""
+        begins = self.input.part.time
         for back in (0, 1, 10, 100, seconds + 1):
             try:
-                self.container.seek(self._ticks(max(seconds - back, 0.0)), stream=self.stream)
+                self.container.seek(self._ticks(max(seconds - back, begins)), stream=self.stream)
             except av.FFmpegError:
                 continue
             packets = self._spliced(self._read(), None)
@@ -97,33 +100,60 @@ class Packets:
         position, stride, time = 0, 1 << 14, 0.0
         while time < seconds:
             position += stride
-            self.container.seek(position, unsupported_byte_offset=True)
+            self.jump(position)
             packet = next((p for p in self._read() if p.dts is not None), None)
             step = -1.0 if packet is None else _stamp(packet) * self.tick - self.origin - time
             if not -LIMITS.step_back < step < LIMITS.step_ahead:
-                self.container.seek(0, unsupported_byte_offset=True)
+                self.jump(0)
                 return self.all()
             time += step
             stride = max(1 << 12, round(stride * LIMITS.hop / max(step, LIMITS.hop / 2)))
         return self._spliced(self._read(), None)
 
+    def jump(self, position: int) -> None:
+        """Go to a byte of a broadcast file."""
+        try:
+            self.container.seek(position, unsupported_byte_offset=True)
+        finally:
+            self.input.source.check()
+        self.position = position
+
     def _read(self) -> Iterator[av.Packet]:
+        placed: Iterator[Placed]
+        if self.input.programme:
+            placed = relayed(self.input, self._demux, self.position, self._note_error)
+        else:
+            placed = ((packet.pos, packet) for packet in self._demux(self.input))
+        for position, packet in placed:
+            self.position = position or self.position
+            yield packet
+
+    def _note_error(self) -> None:
+        self.errors += 1
+
+    def _demux(self, opened: Input) -> Iterator[av.Packet]:
+        for other in opened.container.streams:
+            if other is not opened.stream and not self._is_matroska:
+                other.discard = Discard.all
         failures = 0
         while failures < LIMITS.read_errors:
             try:
-                for packet in self._watching_for_holes() if self._is_matroska else self.container.demux(self.stream):
+                for packet in (
+                    self._watching_for_holes() if self._is_matroska else opened.container.demux(opened.stream)
+                ):
+                    opened.source.check()
                     if packet.size:
                         failures = 0
-                        self.position = packet.pos or self.position
                         yield packet
                     elif packet.dts is None and packet.pts is None:  # PyAV's mark for the end
-                        return
-                return
+                        break
+                break
             except IndexError:  # PyAV's, at the end of a file in which new streams appeared
-                return
+                break
             except av.FFmpegError:
                 failures += 1
                 self.errors += 1
+        opened.source.check()
 
     def _watching_for_holes(self) -> Iterator[av.Packet]:
         """Matroska's demuxer steps over damage without an error. It shows as bytes that no stream accounts for."""

@@ -2,15 +2,17 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from typing import Self
 
 import numpy as np
-from av import VideoFrame
+from av import VideoFormat, VideoFrame
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange, VideoReformatter
 
+from jamak.video.backdrop import GREY, backdrop_for
 from jamak.video.frames import Frame, Pixels
 
 _MOST_STRETCH = 4  # a pixel aspect beyond this is a damaged header
@@ -52,12 +54,20 @@ class Geometry:
         width, height = self.stretched
         return (height, width) if self.transpose else (width, height)
 
+    def shown_as(self, other: "Geometry") -> Self:
+        """Turned in its own way, but with the size of another."""
+        if self.transpose == other.transpose:
+            return replace(self, width=other.width, height=other.height, pixel_aspect=other.pixel_aspect)
+        width, height = other.stretched
+        return replace(self, width=height, height=width, pixel_aspect=Fraction(1))
+
     def upright(self, pixels: Pixels) -> Pixels:
         turned = pixels.swapaxes(0, 1) if self.transpose else pixels
         return np.ascontiguousarray(turned[:: -1 if self.flip_y else 1, :: -1 if self.flip_x else 1])
 
     def rgb(self, picture: VideoFrame) -> Pixels:
         """RGB uint8 (H, W, 3) in displayed pixels."""
+        picture = _Flattener()(picture)
         scaled = _with_known_matrix(picture).reformat(
             *self.stretched, "rgb24", src_color_range=picture.color_range, interpolation="BICUBIC"
         )
@@ -81,18 +91,55 @@ def _display_matrix(picture: VideoFrame) -> tuple[float, float, float, float]:
     return cos, -sin, sin, cos
 
 
+class _Flattener:
+    """Lays a video's transparent pictures on a grey, which changes only when their content would be lost in it."""
+
+    def __init__(self) -> None:
+        self._level = GREY
+        self._has_shown = False  # whether any pixel so far was other than wholly transparent
+        self._reformatter: VideoReformatter | None = None
+
+    def __call__(self, picture: VideoFrame) -> VideoFrame:
+        if not _may_be_transparent(name := picture.format.name):
+            return picture
+        import cv2
+
+        self._reformatter = self._reformatter or VideoReformatter()
+        rgba = self._reformatter.reformat(
+            _with_known_matrix(picture), format="rgba", src_color_range=picture.color_range, threads=1
+        ).to_ndarray()
+        alpha = cv2.extractChannel(rgba, 3)
+        least, most = cv2.minMaxLoc(alpha)[:2]
+        self._has_shown |= most > 0
+        # Screen recorders leave the fourth byte of an RGB pixel at 0, and mean nothing by it.
+        if least == 255 or not (self._has_shown or name.startswith("yuva")):
+            return picture
+        greys = cv2.calcHist([cv2.cvtColor(rgba, cv2.COLOR_RGBA2GRAY)], [0], alpha, [256], [0, 256])
+        self._level = backdrop_for(greys.ravel().tolist(), self._level)
+        cover = cv2.cvtColor(alpha, cv2.COLOR_GRAY2RGB)
+        content = cv2.multiply(cv2.cvtColor(rgba, cv2.COLOR_RGBA2RGB), cover, scale=1 / 255)
+        laid = cv2.addWeighted(content, 1, cover, -self._level / 255, self._level)
+        return VideoFrame.from_ndarray(np.asarray(laid, np.uint8), "rgb24")
+
+
+@cache
+def _may_be_transparent(name: str) -> bool:
+    return name == "pal8" or len(VideoFormat(name).components) in (2, 4)
+
+
 class Framer:
     """Makes a video's Frames. Upright 8-bit 4:2:0, the usual case, is not copied, nor is the luma of NV12."""
 
     def __init__(self, geometry: Geometry) -> None:
-        self._geometry = geometry
+        self.geometry = geometry
+        self._flatten = _Flattener()
         self._size = max(2, geometry.width), max(2, geometry.height)
         self._half = self._size[0] // 2, self._size[1] // 2  # an odd side loses its last row or column
         self._turned = geometry.transpose or geometry.flip_x or geometry.flip_y
         self._reformatter = VideoReformatter()  # one for all frames: its tables are slow to set up
 
     def __call__(self, picture: VideoFrame, time: float, duration: float) -> Frame:
-        interlaced = picture.interlaced_frame
+        interlaced, picture = picture.interlaced_frame, self._flatten(picture)
         resized = (picture.width, picture.height) != self._size
         if resized or picture.format.name not in ("yuv420p", *_SEMI_PLANAR) or picture.color_range == _FULL_RANGE:
             interlaced = interlaced and picture.height == self._size[1]  # scaling blends the fields
@@ -107,8 +154,8 @@ class Framer:
             )
         y, u, v = _planes(picture, *self._half)
         if self._turned:
-            y, u, v = map(self._geometry.upright, (y, u, v))
-            interlaced = interlaced and not self._geometry.transpose
+            y, u, v = map(self.geometry.upright, (y, u, v))
+            interlaced = interlaced and not self.geometry.transpose
         return Frame(time, duration, y, u, v, interlaced)
 
 

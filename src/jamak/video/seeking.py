@@ -13,15 +13,13 @@ from functools import lru_cache
 from itertools import chain, pairwise
 
 import av
-from av.container import InputContainer
-from av.video.stream import VideoStream
 
-from jamak.errors import InputError
-from jamak.video.container import open_stream
+from jamak.video.container import Input, open_input
+from jamak.video.decoding import Decoding, Manner, Timed, first_picture
 from jamak.video.frames import Pixels
-from jamak.video.packets import LIMITS, ROUNDING, Packets, shown_at
+from jamak.video.packets import LIMITS, Packets, shown_at
 from jamak.video.planes import Geometry
-from jamak.video.with_pyav import Decoding, Manner, Timed, first_picture
+from jamak.video.with_pyav import Playback, on_screen, parts_of
 
 # From this byte on, which is this many seconds in, timestamps are to be shifted by this many ticks.
 Splices = tuple[tuple[int, float, int], ...]
@@ -31,18 +29,19 @@ _AGREEMENT = 0.3  # seconds between the container's duration and the frames'; le
 _RUN_UPS = (1.5, 6.0, 24.0, 96.0)  # seconds before a time at which to start looking for its key frame
 _CLOSE_ENOUGH = 1.0  # seconds
 _LEAST_SPAN = 1 << 15  # bytes
+_WRAP = 1 << 33  # ticks
 
 
 class Seeker(Packets):
     """Packets of a stream whose `splices` are known."""
 
-    def __init__(self, container: InputContainer, stream: VideoStream, splices: Splices) -> None:
-        super().__init__(container, stream)
+    def __init__(self, opened: Input, splices: Splices) -> None:
+        super().__init__(opened)
         self._splices = ((0, 0.0, 0), *splices)
-        self._size = container.size or 0
+        self._size = opened.container.size or 0
 
     def _raw_time(self, position: int) -> float | None:
-        self.container.seek(position, unsupported_byte_offset=True)
+        self.jump(position)
         return next((packet.dts * self.tick - self.origin for packet in self._read() if packet.dts is not None), None)
 
     def go_to(self, seconds: float) -> int:
@@ -53,15 +52,23 @@ class Seeker(Packets):
         while high - low > _LEAST_SPAN and seconds - time > _CLOSE_ENOUGH:
             middle = (low + high) // 2
             raw = self._raw_time(middle)
-            if raw is not None and time <= raw + shift * self.tick <= seconds:
-                low, time = middle, raw + shift * self.tick
+            found = None if raw is None else raw + (shift + self._wraps(raw + shift * self.tick, seconds)) * self.tick
+            if found is not None and time <= found <= seconds:
+                low, time = middle, found
             else:
                 high = middle
-        self.container.seek(low, unsupported_byte_offset=True)
+        self.jump(low)
         return shift
 
-    def _shifted(self, shift: int) -> Iterator[av.Packet]:
+    def _wraps(self, seconds: float, near: float) -> int:
+        """The ticks by which a time is off, where the video has moved: FFmpeg counts wraps from where it was opened."""
+        return _WRAP * round((near - seconds) / self.tick / _WRAP) if self.input.programme else 0
+
+    def _from(self, seconds: float) -> Iterator[av.Packet]:
+        shift, is_first = self.go_to(seconds), True
         for packet in self._read():
+            if is_first and packet.dts is not None:
+                shift, is_first = shift + self._wraps((packet.dts + shift) * self.tick - self.origin, seconds), False
             packet.pts = None if packet.pts is None else packet.pts + shift
             packet.dts = None if packet.dts is None else packet.dts + shift
             yield packet
@@ -69,7 +76,7 @@ class Seeker(Packets):
     def since(self, seconds: float, *, skim: bool = False) -> Iterator[av.Packet]:
         target = self._ticks(seconds)
         for run_up in (run_up for run_up in _RUN_UPS if run_up < seconds):
-            packets = self._spliced(self._shifted(self.go_to(seconds - run_up)), None)
+            packets = self._spliced(self._from(seconds - run_up), None)
             group: deque[av.Packet] = deque(maxlen=LIMITS.group)
             for packet in packets:
                 if packet.is_keyframe and shown_at(packet) <= target:
@@ -80,7 +87,7 @@ class Seeker(Packets):
             # Some streams mend their picture bit by bit, and have no key frames: the longest run-up has to do.
             if group and ((group[0].is_keyframe and shown_at(group[0]) <= target) or run_up == _RUN_UPS[-1]):
                 return chain(group, packets)
-        self.container.seek(0, unsupported_byte_offset=True)
+        self.jump(0)
         return super().since(seconds)
 
     def is_steady(self, duration: float) -> bool:
@@ -95,63 +102,73 @@ class Seeker(Packets):
 
     def scan(self, alive: Callable[[], None]) -> Iterator[tuple[int, float, int]]:
         """Read the whole file, and give each place at which `Packets` starts to shift the clock by another amount."""
-        stamps: deque[int | None] = deque()
+        stamps: deque[tuple[int | None, int | None]] = deque()
 
         def noted() -> Iterator[av.Packet]:
             for packet in self._read():
                 alive()
-                stamps.append(packet.dts)
+                stamps.append((packet.dts, None if packet.pos is None else self.position))
                 yield packet
 
         shift = 0
         for packet in self._spliced(noted(), round(self.origin / self.tick)):
-            raw = stamps.popleft()
-            if raw is not None and packet.dts is not None and packet.pos is not None and packet.dts - raw != shift:
+            raw, position = stamps.popleft()
+            if raw is not None and packet.dts is not None and position is not None and packet.dts - raw != shift:
                 shift = packet.dts - raw
-                yield packet.pos, round(packet.dts * self.tick - self.origin, 6), shift
+                yield position, round(packet.dts * self.tick - self.origin, 6), shift
 
 
-def find_splices(path: str | os.PathLike[str], duration: float, alive: Callable[[], None] = lambda: None) -> Splices:
+def find_splices(
+    path: str | os.PathLike[str], duration: float, alive: Callable[[], None] = lambda: None, stream: int | None = None
+) -> Splices:
     """The jumps of a file's clock. It is read through only if it has some, or `duration` is not all of it."""
-    container, stream = open_stream(path)
-    with container:
-        seeker = Seeker(container, stream, ())
+    with open_input(path, stream) as opened:
+        seeker = Seeker(opened, ())
         if not seeker.clock_may_jump or seeker.is_steady(duration):
             return ()
-    container, stream = open_stream(path)
-    with container:
-        return tuple(Seeker(container, stream, ()).scan(alive))
+    with open_input(path, stream) as opened:
+        return tuple(Seeker(opened, ()).scan(alive))
+
+
+def is_plain(opened: Input) -> bool:
+    """Whether any player shows the pictures that were read: the file is not several joined, and has one video."""
+    return len(opened.container.streams.video) == 1 and len(parts_of(opened.path)) == 1
+
+
+def open_at(path: str | os.PathLike[str], seconds: float, stream: int | None = None) -> Input:
+    """The file, or of several that were joined, the one that is on screen at a time."""
+    parts = parts_of(path, stream)
+    return open_input(path, stream, part=next((part for part in parts[::-1] if part.time <= seconds), parts[0]))
 
 
 @contextmanager
 def pictures_from(
-    path: str | os.PathLike[str], seconds: float, splices: Splices
+    path: str | os.PathLike[str], seconds: float, splices: Splices, stream: int | None = None
 ) -> Iterator[tuple[Geometry, Iterator[Timed]]]:
     """The file's shape, and its pictures from the one that is on screen at a time. Past the end, the last one."""
+    if len(parts_of(path, stream)) > 1:
+        with closing(Playback(path, Manner(stream=stream))) as playback:
+            pictures = on_screen(path, playback.pictures(seconds), seconds)
+            yield playback.geometry, pictures
+        return
     status = os.stat(path)
-    geometry, lag = _start_of(os.fspath(path), status.st_size, status.st_mtime_ns)
-    decoding = Decoding(path, Manner())
-    with closing(decoding.container):
+    geometry, lag = _start_of(os.fspath(path), status.st_size, status.st_mtime_ns, stream)
+    decoding = Decoding(path, Manner(stream=stream))
+    with decoding.input:
         decoding.lag = lag
         if decoding.packets.clock_may_jump:
-            decoding.packets = Seeker(decoding.container, decoding.stream, splices)
-        pictures, shown = decoding.pictures(seconds), None
-        for shown in pictures:
-            if shown[2] > seconds + ROUNDING:
-                break
-        if shown is None:
-            raise InputError(path, f"no picture can be decoded at {seconds:g} s")
-        yield geometry, chain([shown], pictures)
+            decoding.packets = Seeker(decoding.input, splices)
+        yield geometry, on_screen(path, decoding.pictures(seconds), seconds)
 
 
 @lru_cache(maxsize=256)
-def _start_of(path: str, size: int, mtime_ns: int) -> tuple[Geometry, int | None]:
+def _start_of(path: str, size: int, mtime_ns: int, stream: int | None) -> tuple[Geometry, int | None]:
     """What only a file's first picture tells."""
-    decoding = Decoding(path, Manner(threads=1))
-    with closing(decoding.container):
+    decoding = Decoding(path, Manner(threads=1, stream=stream))
+    with decoding.input:
         return first_picture(path, decoding)[0], decoding.lag
 
 
-def picture_at(path: str | os.PathLike[str], seconds: float, splices: Splices) -> Pixels:
-    with pictures_from(path, seconds, splices) as (geometry, pictures):
+def picture_at(path: str | os.PathLike[str], seconds: float, splices: Splices, stream: int | None = None) -> Pixels:
+    with pictures_from(path, seconds, splices, stream) as (geometry, pictures):
         return geometry.rgb(next(pictures)[0])

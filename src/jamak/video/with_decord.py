@@ -14,11 +14,13 @@ from typing import Any
 from av import VideoFrame
 
 from jamak.errors import InputError, JamakWarning, UsageError
+from jamak.video.decoding import Decoding, Manner, first_picture
+from jamak.video.files import ReadFault
 from jamak.video.frames import Frame, Video
 from jamak.video.hardware import ADVICE
 from jamak.video.packets import ROUNDING, Packets
 from jamak.video.planes import Framer, Geometry
-from jamak.video.with_pyav import Decoding, Manner, first_picture, past_the_end
+from jamak.video.with_pyav import parts_of, past_the_end
 
 
 def _import_decord() -> Any:
@@ -42,20 +44,25 @@ def _frame_times(packets: Packets) -> tuple[list[float], bool]:
 
 
 class DecordVideo(Video):
-    def __init__(self, path: str | os.PathLike[str], *, start: float, end: float | None, threads: int) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], *, start: float, end: float | None, threads: int, stream: int | None
+    ) -> None:
         decord = _import_decord()
         self._path = os.fspath(path)
         self._start, self._end = start, math.inf if end is None else end
         self._errors = (decord.DECORDError, RuntimeError, UnicodeError, StopIteration)
-        probe = Decoding(path, Manner(threads=1))
-        with probe.container:
+        probe = Decoding(path, Manner(threads=1, stream=stream))
+        with probe.input:
+            if probe.stream is not probe.container.streams.best("video") or len(parts_of(path)) > 1:
+                raise InputError(path, f"decord cannot find its way among this file's videos; {ADVICE}")
             geometry, pictures = first_picture(path, probe)
             self._interlaced = next(pictures)[0].interlaced_frame
             codec = probe.stream.codec_context.codec.canonical_name
-        scan = Decoding(path, Manner())
-        with scan.container:
+        scan = Decoding(path, Manner(stream=stream))
+        with scan.input:
             self._times, self._hidden = _frame_times(scan.packets)
             self._fault = scan.damage.describe(scan.packets, self._times[-1])
+        self._unread = scan.input.unread
         self.width, self.height = geometry.displayed
         self.duration = self._times[-1]
         try:
@@ -80,6 +87,8 @@ class DecordVideo(Video):
             except self._errors as error:
                 if framer is None:
                     raise InputError(self._path, f"decord cannot decode it; {ADVICE}") from error
+                if not fault:  # it does not say whether the disk failed, and nothing else speaks for damage
+                    raise ReadFault(self._path, f"decord failed near {times[number]:.1f} s; {ADVICE}") from error
                 fault = f"decord could not read past {times[number]:.1f} s; {ADVICE}"
                 break
             if number >= first:
@@ -88,8 +97,8 @@ class DecordVideo(Video):
                 time = max(times[number], self._start)
                 frame = framer(VideoFrame.from_ndarray(pixels), time, min(times[number + 1], self._end) - time)
                 yield Frame(frame.time, frame.duration, frame.y, frame.u, frame.v, self._interlaced)
-        if fault:
-            warnings.warn(f"{self._path}: {fault}", JamakWarning, stacklevel=2)
+        for note in filter(None, [self._unread, fault]):
+            warnings.warn(f"{self._path}: {note}", JamakWarning, stacklevel=2)
 
     def close(self) -> None:
         self._reader = None
