@@ -3,7 +3,9 @@
 model:
   _target_: jamak.training.default.detector.DetectorModule
   channels: [16, 32, 48, 80]
+  extra_layers: [0, 0, 1, 2]
   init: null
+  grow: false
   compile: false
   rate: 0.004
   decay: 0.05

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.utils.fusion import fuse_conv_bn_eval
 
-from jamak.devices import fastest_dtype, may_round
+from jamak.compute import Compute
 from jamak.models import integers
 
 Pair = int | tuple[int, int]
@@ -76,10 +76,15 @@ def _fold(block: Conv) -> None:
         block.conv, block.norm = fuse_conv_bn_eval(block.conv, block.norm), nn.Identity()
 
 
-def for_inference(model: Model, device: torch.device) -> Model:
-    """A copy on `device` with batch norm folded into the convolutions, in the fastest layout and precision."""
-    rounded = bool(getattr(model, "ceilings", None)) and in_integers(type(model), device)
-    dtype = torch.float32 if rounded else fastest_dtype(device)
+def as_compute(compute: Compute | torch.device | str) -> Compute:
+    return compute if isinstance(compute, Compute) else Compute.on(compute)
+
+
+def for_inference(model: Model, compute: Compute | torch.device) -> Model:
+    """A copy on the device, with batch norm folded into the convolutions, in the fastest layout and precision."""
+    compute = as_compute(compute)
+    rounded = bool(getattr(model, "ceilings", None)) and in_integers(type(model), compute)
+    device, dtype = compute.device, torch.float32 if rounded else compute.dtype
     model = copy.deepcopy(model).eval().requires_grad_(False)
     blocks = {name: block for name, block in model.named_modules() if isinstance(block, Conv)}
     for block in blocks.values():
@@ -93,10 +98,11 @@ def for_inference(model: Model, device: torch.device) -> Model:
     return model
 
 
-def in_integers(net: type[nn.Module], device: torch.device) -> bool:
-    """Whether such a net, if it knows its ceilings, runs in 8-bit integers on `device`."""
-    gains = getattr(net, "integers_beat_bfloat16", False) or fastest_dtype(device) == torch.float32
-    return gains and may_round(device) and integers.available()
+def in_integers(net: type[nn.Module], compute: Compute | torch.device) -> bool:
+    """Whether such a net, if it knows its ceilings, runs in 8-bit integers."""
+    compute = as_compute(compute)
+    gains = getattr(net, "integers_beat_bfloat16", False) or compute.dtype == torch.float32
+    return gains and compute.integers and integers.available()
 
 
 def _round(model: Any, blocks: dict[str, Conv]) -> None:

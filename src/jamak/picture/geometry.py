@@ -15,6 +15,7 @@ class Line:
     angle: float = 0.0
     score: float = 1.0
     vertical: bool = False  # upright syllables, stacked top to bottom
+    overlay: float | None = None  # the chance that it was laid over the picture and not filmed, if the detector tells
 
     @classmethod
     def from_box(cls, left: float, top: float, right: float, bottom: float, score: float = 1.0) -> "Line":
@@ -35,7 +36,7 @@ class Line:
     def mapped(self, scale: float = 1, dx: float = 0, dy: float = 0) -> "Line":
         """Scaled about the origin, then moved."""
         x, y = self.x * scale + dx, self.y * scale + dy
-        return Line(x, y, self.width * scale, self.height * scale, self.angle, self.score, self.vertical)
+        return Line(x, y, self.width * scale, self.height * scale, self.angle, self.score, self.vertical, self.overlay)
 
     def share_in(self, other: "Line") -> float:
         """How much of this rectangle lies in `other`, from 0 to 1. Both are taken at `other`'s angle."""

@@ -1,18 +1,22 @@
 """The learned detector: from the net's maps to turned rectangles."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import cv2
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor
+from torch import Tensor, nn
 
+from jamak.compute import Compute
 from jamak.models import detector as net
 from jamak.models.layers import for_inference
 from jamak.picture.geometry import Line
 from jamak.stages.base import Show
+
+Maps = NDArray[np.float32]  # (channels, h, w), with probabilities for the net's logits
+Cells = NDArray[np.float64]  # (8, n): a band's chance, the net's four measures, the chance of an overlay, x and y
 
 
 @dataclass(frozen=True)
@@ -20,17 +24,21 @@ class DetectorSettings:
     band: float = 0.35  # the probability at which a cell belongs to a line
     piece: float = 0.45  # the probability that the best cell of each of its pieces must reach
     peak: float = 0.6  # the probability that a line's best cell must reach
-    join_gap: float = 0.55  # line sizes between two pieces of one line
+    link: float = 0.45  # the probability of a link at which the cells on both sides are one line
+    widest_gap: float = 3.0  # line sizes that a link may cross
+    unlinked_gap: float = 0.55  # the same for a net of an earlier release, which gives no links
     least_turn: float = 0.12  # line sizes by which a line's ends must differ for it to count as tilted
+    uneven: float = 0.22  # line sizes by which its top or bottom must vary for its words to differ in size or place
 
 
 class LearnedDetector:
     areas: tuple[int, ...] = (704 * 396, 1280 * 720, 384 * 216)
 
     def __init__(
-        self, model: net.LineDetector, device: torch.device | None = None, settings: DetectorSettings | None = None
+        self, model: nn.Module, compute: Compute | torch.device | None = None, settings: DetectorSettings | None = None
     ) -> None:
-        self.model = for_inference(model, device or model.head.weight.device)
+        """It runs where the model lies, unless `compute` says otherwise."""
+        self.model = for_inference(model, compute or next(model.parameters()).device)
         self.settings = settings or DetectorSettings()
 
     @torch.inference_mode()
@@ -42,68 +50,105 @@ class LearnedDetector:
 
 
 def lines_in(maps: Tensor, settings: DetectorSettings | None = None) -> list[list[Line]]:
-    """The lines in each of `LineDetector`'s maps (N, 6, h, w)."""
+    """The lines in each of `LineDetector`'s maps (N, 8, h, w), or (N, 6, h, w) without links and overlays."""
     settings = settings or DetectorSettings()
     found = []
-    for one in torch.cat([maps[:, :2].sigmoid(), maps[:, 2:]], 1).cpu().numpy():
+    for one in torch.cat([maps[:, :2].sigmoid(), maps[:, 2:6], maps[:, 6:].sigmoid()], 1).cpu().numpy():
         level, upright = one[net.LEVEL], one[net.VERTICAL]
         lines = _level_lines(level * (level >= upright), one, settings) if level.max() >= settings.peak else []
         if upright.max() >= settings.peak:  # a vertical line is a level one in the transposed maps
             columns = _level_lines((upright * (upright > level)).T, one.transpose(0, 2, 1), settings)
-            lines += [Line(c.y, c.x, c.height, c.width, -c.angle, c.score, vertical=True) for c in columns]
+            lines += [Line(c.y, c.x, c.height, c.width, -c.angle, c.score, True, c.overlay) for c in columns]
         found.append(lines)
     return found
 
 
-def _level_lines(chance: NDArray[np.float32], maps: NDArray[np.float32], settings: DetectorSettings) -> list[Line]:
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(
-        (chance > settings.band).astype(np.uint8), connectivity=4
-    )
-    pieces = []
-    for label in range(1, count):
+def _level_lines(chance: NDArray[np.float32], maps: Maps, settings: DetectorSettings) -> list[Line]:
+    links = len(maps) > net.LINK
+    inside = (chance > settings.band) & (maps[net.LINK] > settings.link if links else True)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(inside.astype(np.uint8), connectivity=4)
+    joined: list[tuple[_End, Cells]] = []
+    for label in sorted(range(1, count), key=lambda label: stats[label, 0]):
         left, top, width, height, _ = stats[label]
-        if chance[top : top + height, left : left + width].max() < settings.piece:
-            continue
         rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
-        cells = np.vstack([chance[rows + top, columns + left], maps[2:, rows + top, columns + left]])
-        cells = np.vstack([cells, (columns + left + 0.5) * net.STRIDE, (rows + top + 0.5) * net.STRIDE])
-        pieces.append((_fit(cells, settings), cells))
-    joined: list[tuple[Line, NDArray[np.float64]]] = []
-    for line, cells in sorted(pieces, key=lambda piece: piece[0].x):
+        rows, columns = rows + top, columns + left
+        if (own := chance[rows, columns]).max() < settings.piece:
+            continue
+        overlay = maps[net.OVERLAY, rows, columns] if links else np.full(len(rows), np.nan)
+        places = (np.array([columns, rows]) + 0.5) * net.STRIDE
+        cells = np.vstack([own, maps[2:6, rows, columns], overlay, places])
+        start, end = _End.of(cells, columns == left), _End.of(cells, columns == left + width - 1)
         for i, (earlier, earlier_cells) in enumerate(joined):
-            if _continues(earlier, line, settings):
-                cells = np.hstack([earlier_cells, cells])
-                joined[i] = _fit(cells, settings), cells
+            if _linked(earlier, start, maps, settings):
+                joined[i] = max(earlier, end, key=lambda one: one.x), np.hstack([earlier_cells, cells])
                 break
         else:
-            joined.append((line, cells))
-    return [line for line, cells in joined if cells[0].max() >= settings.peak]
+            joined.append((end, cells))
+    return [_fit(cells, settings) for _, cells in joined if cells[0].max() >= settings.peak]
 
 
-def _fit(cells: NDArray[np.float64], settings: DetectorSettings) -> Line:
-    """The rectangle that a band's cells vote for. Rows: chance, the four measures of the net, x and y."""
-    chance, log_size, across, to_start, to_end, x, y = cells
+@dataclass(frozen=True, slots=True)
+class _End:
+    """The middle of a band's first or last column, and the line's size there."""
+
+    x: float
+    y: float
+    size: float
+
+    @classmethod
+    def of(cls, cells: Cells, chosen: NDArray[np.bool_]) -> "_End":
+        _, log_size, across, *_, x, y = cells[:, chosen].mean(1).tolist()
+        size = net.TYPICAL_SIZE * math.exp(min(max(log_size, -3), 3))
+        return cls(x, y + across * size, size)
+
+
+def _linked(left: _End, right: _End, maps: Maps, settings: DetectorSettings) -> bool:
+    """Whether two pieces are one line: they share a row, and the net links them all the way."""
+    small, large = sorted((left.size, right.size))
+    gap, step = right.x - left.x, abs(right.y - left.y)
+    if gap < -small or gap > settings.widest_gap * large or step > (large - small) / 2 + 0.35 * small:
+        return False
+    if len(maps) <= net.LINK:
+        return large < 1.5 * small and gap < settings.unlinked_gap * small + 0.3 * large
+    first, last = sorted((int(left.x // net.STRIDE), int(right.x // net.STRIDE)))
+    top, bottom = (min(max(int(y // net.STRIDE), 0), maps.shape[1] - 1) for y in sorted((left.y, right.y)))
+    return bool(maps[net.LINK, top : bottom + 1, first : last + 1].max(0).min() > settings.link)
+
+
+def _fit(cells: Cells, settings: DetectorSettings) -> Line:
+    """The rectangle that a band's cells vote for."""
+    chance, log_size, across, to_start, to_end, overlay, x, y = cells
     weight = chance**2 / (chance**2).sum()
     sizes = net.TYPICAL_SIZE * np.exp(log_size.clip(-3, 3))
-    size = float(weight @ sizes)
-    y = y + across * sizes
-    mid_x, mid_y = float(weight @ x), float(weight @ y)
-    # The ridge term keeps a line of one or two syllables level.
-    slope = float(weight @ ((x - mid_x) * (y - mid_y)) / (weight @ (x - mid_x) ** 2 + 0.03 * size**2))
+    size, mid_x = float(weight @ sizes), float(weight @ x)
+    x, y = x - mid_x, y + across * sizes
+    edges = np.array([y - sizes / 2, y + sizes / 2])
+    # The ridge term keeps a line of one or two syllables level. A large word tilts one edge, and a turn tilts both.
+    slopes = (edges - (edges @ weight)[:, None]) @ (weight * x) / (weight @ x**2 + 0.03 * size**2)
+    slope = float(slopes.mean() if np.ptp(slopes) * np.ptp(x) < settings.uneven * size else np.median([*slopes, 0]))
     angle = math.atan(slope) if abs(slope) * np.ptp(x) > settings.least_turn * size else 0.0
-    along = (x - mid_x) / math.cos(angle)
+    cos, sin = math.cos(angle), math.sin(angle)
+    top, bottom = _extent(edges - x * sin / cos, x, weight, size, settings)
     ends = []
     for sign, reach in ((-1, to_start), (1, to_end)):
-        near = weight * (sign * along >= (sign * along).max() - max(0.5 * size, net.STRIDE))
-        ends.append(float(near @ (along + sign * reach.clip(0, 0.9) * sizes) / near.sum()))
-    centre = sum(ends) / 2
-    line = Line(mid_x, mid_y, max(ends[1] - ends[0], 0.3 * size), size, angle, float(weight @ chance))
-    return replace(line, x=mid_x + centre * math.cos(angle), y=mid_y + centre * math.sin(angle))
+        near = weight * (sign * x >= (sign * x).max() - max(0.5 * size, net.STRIDE))
+        ends.append(float(near @ (x / cos + sign * reach.clip(0, 1) * sizes) / near.sum()))
+    centre, length = sum(ends) / 2, max(ends[1] - ends[0], 0.3 * size)
+    laid = None if np.isnan(overlay[0]) else float(weight @ overlay)
+    place = mid_x + centre * cos, (top + bottom) / 2 + centre * sin
+    return Line(*place, length, bottom - top, angle, float(weight @ chance), overlay=laid)
 
 
-def _continues(left: Line, right: Line, settings: DetectorSettings) -> bool:
-    small, large = sorted((left.height, right.height))
-    angle = (left if left.width > right.width else right).angle
-    off_line = abs(right.y - left.y - math.tan(angle) * (right.x - left.x))
-    gap = (right.x - right.width / 2) - (left.x + left.width / 2)
-    return large < 1.5 * small and off_line < 0.3 * small and gap < settings.join_gap * small
+def _extent(
+    edges: NDArray[np.float64], x: NDArray[np.float64], weight: NDArray[np.float64], size: float, s: DetectorSettings
+) -> tuple[float, float]:
+    """A levelled line's top and bottom: the mean of its cells' votes, or where they vary along it, the outermost."""
+    stretch = ((x - x.min()) // max(0.5 * size, net.STRIDE)).astype(int)
+    totals = np.bincount(stretch, weight)
+    heard = totals > 0.15 * totals.max()
+    top, bottom = (np.bincount(stretch, weight * edge)[heard] / totals[heard] for edge in edges)
+    usual = edges @ weight
+    return (
+        float(top.min() if np.ptp(top) > s.uneven * size else usual[0]),
+        float(bottom.max() if np.ptp(bottom) > s.uneven * size else usual[1]),
+    )

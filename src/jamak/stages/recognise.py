@@ -13,15 +13,13 @@ from torch import Tensor
 
 from jamak import charset, hangul
 from jamak.batching import Batcher
+from jamak.compute import Compute
 from jamak.devices import upload
 from jamak.models import reader as net
-from jamak.models.layers import for_inference
+from jamak.models.layers import as_compute, for_inference
 from jamak.stages.base import Show, Text, letters_of
 from jamak.stages.beam import BeamSearch, Hypothesis
 
-# Crops are padded to one of these widths, or to a multiple of the last, since each new shape costs.
-_WIDTHS, _FIXED_WIDTHS = (64, 128, 192, 256, 320, 384, 512, 640, 768), (256, 512, 1024)
-_BATCH_WIDTH, _FIXED_BATCH_WIDTH = 8192, 65_536  # pixels of width in one batch
 _CANDIDATES = 6  # symbols a step
 _LEAST_SURE = (0.8, 0.75, 0.5, 0.35, 0.25)  # the confidence a letter that a line needs, by its count of syllables
 _USUAL_LETTERS = 8
@@ -101,18 +99,14 @@ class LearnedRecogniser:
     height = net.HEIGHT
     margin = net.MARGIN
 
-    def __init__(self, model: net.LineReader, device: torch.device, search: BeamSearch | None = None) -> None:
-        self.model, self.device, self.search = for_inference(model, device), device, search or BeamSearch()
+    def __init__(
+        self, model: net.LineReader, compute: Compute | torch.device, search: BeamSearch | None = None
+    ) -> None:
+        compute = as_compute(compute)
+        self.model, self.device, self.search = for_inference(model, compute), compute.device, search or BeamSearch()
         self.calibration = model.calibration
-        self.widths: Sequence[int] = _WIDTHS
-        self.batcher = Batcher(_BATCH_WIDTH)
-        if device.type != "cpu":
-            self.use_fixed_widths()
+        self.widths, self.batcher = compute.reader_widths, Batcher(compute.reader_pixels)
         self.symbols = ["", *model.alphabet.symbols[1:]]
-
-    def use_fixed_widths(self) -> None:
-        """Fewer shapes and larger batches, as suits a GPU."""
-        self.widths, self.batcher = _FIXED_WIDTHS, Batcher(_FIXED_BATCH_WIDTH)
 
     def __call__(self, crops: Sequence[Tensor], show: Show | None = None) -> list[Text]:
         return [self._finished(reading) for reading in self.raw(crops)]

@@ -84,9 +84,11 @@ class Typesetter:
             return self._hanja.draw(rng, syllables + ideographs)
         return (self._sober if sober else self._korean if syllables or not text else self._latin).draw(rng, syllables)
 
-    def set(self, rng: random.Random, text: str, style: Style, *, vertical: bool = False) -> Sprite:
+    def set(
+        self, rng: random.Random, text: str, style: Style, *, vertical: bool = False, face: Face | None = None
+    ) -> Sprite:
         """`text` may hold EMOJI, which is drawn where the typesetter has emoji, and never labelled."""
-        face = self.face(rng, text, style.sober)
+        face = face or self.face(rng, text, style.sober)
         chance = 0.75 if style.shape.accent_size > 1.8 else 0.3
         accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
         accent_face = self.face(rng, text, style.sober) if accent and rng.random() < 0.35 else face

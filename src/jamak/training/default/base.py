@@ -118,10 +118,13 @@ class ConvModule(pl.LightningModule):
         return torch.compile(function, dynamic=False) if self.compiling else function
 
     def on_fit_start(self) -> None:
-        self.net.config["ceilings"] = []  # they hold only for the weights that they were measured with
+        if "ceilings" in self.net.config:
+            self.net.config["ceilings"] = []  # they hold only for the weights that they were measured with
 
     def fit_ceilings(self, *inputs: str) -> None:
         """Measure the net's ceilings on the validation renders. `inputs` are the keys of its arguments in a batch."""
+        if not getattr(self.net, "chain", None):
+            return
         self.net.config["ceilings"] = measure_ceilings(
             [self.net.get_submodule(name) for name in self.net.chain],
             lambda batch: self.net(*(batch[key].to(self.device) for key in inputs)),

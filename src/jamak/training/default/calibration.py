@@ -17,7 +17,7 @@ def outcomes(
     reader: LineReader, language: CharacterNgrams | None, batches: Iterable[dict[str, Any]]
 ) -> tuple[list[float], list[int], list[bool]]:
     """For each line that the pipeline would keep: its raw confidence, its letters, and whether they are right."""
-    recogniser = LearnedRecogniser(reader, reader.head.weight.device, BeamSearch(language))
+    recogniser = LearnedRecogniser(reader, next(reader.parameters()).device, BeamSearch(language))
     confidences, lengths, right = [], [], []
     for batch in batches:
         crops = [crop[..., :width] for crop, width in zip(batch["crops"], batch["widths"].tolist(), strict=True)]

@@ -1,16 +1,17 @@
-"""Start a deeper reader, or one with more characters, from what an earlier one knows."""
+"""Start a deeper net, or one with more outputs, from what an earlier one knows."""
 
 import torch
 
 from jamak import charset
 from jamak.errors import UsageError
+from jamak.models import detector
 from jamak.models.reader import LineReader
 
 _UNKNOWN_BIAS = -4.0  # a new character starts out unlikely, so that the known ones read as before
 
 
 @torch.no_grad()
-def inherit(net: LineReader, parent: LineReader) -> None:
+def inherit_reader(net: LineReader, parent: LineReader) -> None:
     """Copy the trunk, and the heads' rows of the characters that both have. New layers start as the identity."""
     for key in ("channels", "hierarchy", "strokes"):
         if net.config[key] != parent.config[key]:
@@ -35,3 +36,21 @@ def inherit(net: LineReader, parent: LineReader) -> None:
     net.head.bias.fill_(_UNKNOWN_BIAS)
     for row, sources in rows.items():
         net.head.weight[row], net.head.bias[row] = parent.head.weight[sources].mean(0), parent.head.bias[sources].mean()
+
+
+@torch.no_grad()
+def inherit_detector(net: detector.LineDetector, parent: detector.LineDetector) -> None:
+    """Copy the layers and the outputs that both have. New layers start as the identity, and links as the bands."""
+    if net.config["channels"] != parent.config["channels"]:
+        raise UsageError(f"model.grow needs model.channels={parent.config['channels']}, as in model.init")
+    known = {name: tensor for name, tensor in parent.state_dict().items() if not name.startswith("head")}
+    for name, parameter in net.named_parameters():
+        if name.endswith("norm.weight") and name not in known:
+            parameter.zero_()
+    net.load_state_dict(known, strict=False)
+    shared = min(net.head.out_channels, parent.head.out_channels)
+    for name, own in net.head.named_parameters():
+        theirs = parent.head.get_parameter(name)
+        own[:shared] = theirs[:shared]
+        if shared == detector.LINK < len(own):
+            own[detector.LINK] = theirs[detector.LEVEL]

@@ -22,9 +22,9 @@ from jamak.synth.lines import BoxError, LineRenderer, Pixels
 from jamak.synth.scenes import SceneRenderer
 from jamak.synth.text import Corpus
 from jamak.training.default.base import ConvModule, RenderedData
+from jamak.training.default.boxes import box_error
 from jamak.training.default.calibration import outcomes, platt, trust
-from jamak.training.default.detector import box_error
-from jamak.training.default.inherit import inherit
+from jamak.training.default.inherit import inherit_reader
 from jamak.training.report import log_pictures
 
 # Crop widths in pixels, and each one's share of the batches. Narrow batches hold more lines.
@@ -52,7 +52,7 @@ class LineData(RenderedData):
             render = SceneRenderer(self.seen, self.corpus, self.backgrounds)
             for picture, labels in (render(rng, 384, 192) for _ in range(8 * self.batch_size)):
                 (lines,) = detect(torch.from_numpy(picture).permute(2, 0, 1)[None])
-                errors = (box_error(label, lines) for label in labels if not label.vertical)
+                errors = (box_error(label, lines) for label in labels if label.legible and not label.vertical)
                 # A box that lacks half a character would leave the label naming what is not there.
                 self.box_errors += [error for error in errors if error and min(error[:4]) > -0.3]
 
@@ -102,22 +102,24 @@ class ReaderModule(ConvModule):
         grow: bool = False,
         frozen: int = 0,
         language: str | None = None,
+        net: LineReader | None = None,
         **schedule: Any,
     ) -> None:
         """`network` holds `LineReader`'s arguments, and `init` is a weights file to start from instead.
 
         With `grow`, `network` is built all the same, and takes over what `init` knows. The first `frozen` layers stay
         as they are. The confidence is calibrated for use with `language`: a weights file, "shipped", or None.
+        A `net` that is given is trained as it is.
         """
-        net = (
-            weights.load_as(LineReader, init)
-            if init and not grow
-            else LineReader(**{"hanja": charset.HANJA, **network})
-        )
-        if init and grow:
-            inherit(net, weights.load_as(LineReader, init))
+        if net is None and init and not grow:
+            net = weights.load_as(LineReader, init)
+        elif net is None:
+            net = LineReader(**{"hanja": charset.HANJA, **network})
+            if init:
+                inherit_reader(net, weights.load_as(LineReader, init))
         super().__init__(net, **schedule)
-        self.net.trunk[:frozen].requires_grad_(False)
+        if frozen:
+            self.net.trunk[:frozen].requires_grad_(False)
         self.frozen = frozen
         self.language = str(paths.CHECKPOINTS / "language.safetensors") if language == "shipped" else language
         self.readings: list[tuple[int, str, str, Tensor]] = []
@@ -132,7 +134,8 @@ class ReaderModule(ConvModule):
         return (losses * losses.new_tensor(known)).sum() / max(1, sum(map(len, texts)))
 
     def training_step(self, batch: dict[str, Any], index: int) -> Tensor:
-        self.net.trunk[: self.frozen].eval()
+        if self.frozen:
+            self.net.trunk[: self.frozen].eval()
         loss = self._loss(self.net.steps(*self._features(batch["crops"], batch["widths"])), batch["texts"])
         self.log("train/loss", loss, prog_bar=True)
         return loss
