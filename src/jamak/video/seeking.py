@@ -13,6 +13,7 @@ from functools import lru_cache
 from itertools import chain, pairwise
 
 import av
+from av.stream import Disposition
 
 from jamak.video.container import Input, open_input
 from jamak.video.decoding import Decoding, Manner, Timed, first_picture
@@ -132,7 +133,8 @@ def find_splices(
 
 def is_plain(opened: Input) -> bool:
     """Whether any player shows the pictures that were read: the file is not several joined, and has one video."""
-    return len(opened.container.streams.video) == 1 and len(parts_of(opened.path)) == 1
+    videos = [each for each in opened.container.streams.video if not each.disposition & Disposition.attached_pic]
+    return len(videos) == 1 and len(parts_of(opened.path)) == 1
 
 
 def open_at(path: str | os.PathLike[str], seconds: float, stream: int | None = None) -> Input:
