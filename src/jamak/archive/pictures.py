@@ -40,7 +40,8 @@ def check_unchanged(file: File) -> None:
 @lru_cache(maxsize=1000)
 def splices_of(file: File) -> seeking.Splices:
     """As the index has them. For a file that an older release read, they are looked for when first needed."""
-    return seeking.find_splices(file.path, file.duration) if file.splices is None else file.splices
+    stream = file.settings.get("stream")
+    return seeking.find_splices(file.path, file.duration, stream=stream) if file.splices is None else file.splices
 
 
 def picture_of(file: File, caption: Caption) -> Image.Image:
@@ -48,7 +49,8 @@ def picture_of(file: File, caption: Caption) -> Image.Image:
     check_unchanged(file)
     if is_still(file.path):
         return Image.fromarray(load_still(file.path))
-    return Image.fromarray(seeking.picture_at(file.path, (caption.start + caption.end) / 2, splices_of(file)))
+    middle = (caption.start + caption.end) / 2
+    return Image.fromarray(seeking.picture_at(file.path, middle, splices_of(file), file.settings.get("stream")))
 
 
 def crop(picture: Image.Image, caption: Caption, margin: float = 0.0) -> Image.Image:

@@ -17,7 +17,7 @@ from jamak.archive.pictures import splices_of
 from jamak.errors import InputError
 from jamak.index.files import File
 from jamak.video import seeking
-from jamak.video.container import open_stream
+from jamak.video.container import open_input
 from jamak.video.files import cause_of
 from jamak.video.frames import Frame
 from jamak.video.planes import Framer
@@ -43,9 +43,10 @@ _PLAYABLE = {
 
 def media_type(path: str) -> str | None:
     """The type under which browsers play the file as it is, with their clock the same as ours. None if they do not."""
-    container, stream = open_stream(path)
-    with container:
-        picture = stream.codec_context
+    with open_input(path) as opened:
+        if not seeking.is_plain(opened):
+            return None
+        container, picture = opened.container, opened.stream.codec_context
         sounds = {s.codec_context.codec.canonical_name for s in container.streams.audio[:1] if s.codec_context}
         is_plain = picture.pix_fmt in ("yuv420p", "yuvj420p") and abs(container.start_time or 0) < av.time_base / 10
         for kind, (name, pictures, audible) in _PLAYABLE.items():
@@ -55,17 +56,23 @@ def media_type(path: str) -> str | None:
 
 
 def write_clip(
-    source: str, start: float, target: Path, format: Format, splices: seeking.Splices, end: float | None = None
+    source: str,
+    start: float,
+    target: Path,
+    format: Format,
+    splices: seeking.Splices,
+    end: float | None = None,
+    video: int | None = None,
 ) -> None:
     """Encode `source` from `start`, upright, with square pixels and sound. The clip's clock starts at 0.
 
-    Without an `end`, it is a small clip of SECONDS, to be played at once.
+    Without an `end`, it is a small clip of SECONDS, to be played at once. `video` is as for `--stream`.
     """
     codec, options, sound_codec = _ENCODERS[format]
     muxing = {"movflags": "faststart"} if format == "mp4" else {}
     longest_side, end = _LONGEST_SIDES[end is not None], start + SECONDS if end is None else end
     with (
-        seeking.pictures_from(source, start, splices) as (geometry, pictures),
+        seeking.pictures_from(source, start, splices, video) as (geometry, pictures),
         av.open(str(target), "w", format, container_options=muxing) as clip,
     ):
         scale = min(1.0, longest_side / max(geometry.displayed))
@@ -73,7 +80,7 @@ def write_clip(
         stream = clip.add_stream(codec, rate=30, options=options)
         assert isinstance(stream, av.VideoStream)
         stream.width, stream.height, stream.codec_context.time_base = width, height, _MILLISECOND
-        add_sound(clip, sound_codec, source, start, end - start, splices)
+        add_sound(clip, sound_codec, source, start, end - start, splices, video)
         framer, due = Framer(geometry), 0.0
         for decoded, time, until in pictures:
             if time >= end or until <= start:
@@ -124,7 +131,7 @@ class Clips:
         partial = path.with_name(f"partial-{end is None}")
         try:
             path.parent.mkdir(mode=0o700, exist_ok=True)  # systems sweep their temporary folders
-            write_clip(file.path, start, partial, format, splices_of(file), end)
+            write_clip(file.path, start, partial, format, splices_of(file), end, file.settings.get("stream"))
             partial.replace(path)
         except (av.FFmpegError, OSError) as error:
             raise InputError(file.path, f"no clip could be made of it: {cause_of(error)}") from error

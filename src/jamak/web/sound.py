@@ -6,23 +6,25 @@ from fractions import Fraction
 
 import av
 import numpy as np
-from av.container import InputContainer, OutputContainer
+from av.container import OutputContainer
 from av.stream import Discard
 
-from jamak.video.container import open_stream
-from jamak.video.seeking import Seeker, Splices
+from jamak.video.container import Input
+from jamak.video.seeking import Seeker, Splices, open_at
 
 _RATE = 48000
 _LEAD = 2.0  # seconds by which a file's sound may be stored ahead of its pictures, or behind
 _JITTER = _RATE // 50  # samples by which a timestamp may be off
 
 
-def add_sound(clip: OutputContainer, codec: str, source: str, start: float, seconds: float, splices: Splices) -> None:
+def add_sound(
+    clip: OutputContainer, codec: str, source: str, start: float, seconds: float, splices: Splices, video: int | None
+) -> None:
     """Add a stereo track, before any picture is written. If no sound can be decoded, add nothing."""
     track = np.zeros((2, round(seconds * _RATE)), np.float32)
     end = 0
     with suppress(av.FFmpegError, ValueError, IndexError):  # a silent clip is better than none
-        for time, samples in _samples(source, start, start + seconds, splices):
+        for time, samples in _samples(source, start, start + seconds, splices, video):
             place = round((time - start) * _RATE)
             place = end if end and abs(place - end) < _JITTER else place
             part = samples[:, max(0, -place) : max(0, track.shape[1] - place)]
@@ -37,14 +39,17 @@ def add_sound(clip: OutputContainer, codec: str, source: str, start: float, seco
         clip.mux([*stream.encode(whole), *stream.encode(None)])
 
 
-def _samples(source: str, start: float, end: float, splices: Splices) -> Iterator[tuple[float, np.ndarray]]:
+def _samples(
+    source: str, start: float, end: float, splices: Splices, video: int | None
+) -> Iterator[tuple[float, np.ndarray]]:
     """Runs of samples, (2, N) float32, each with its time on the clock of the captions."""
-    container, pictures = open_stream(source)
-    with container:
-        stream = next((stream for stream in container.streams.audio if stream.codec_context), None)
+    with open_at(source, start, video) as opened:
+        container, pictures, programme = opened.container, opened.stream, opened.programme
+        sounds = (s for s in container.streams.audio if s.codec_context and (not programme or s.id in programme.pids))
+        stream = next(sounds, None)
         if stream is None:
             return
-        zero = _seek(container, pictures, start - _LEAD, splices)
+        zero = _seek(opened, start - _LEAD, splices)
         stream.discard = Discard.default  # seeking read the pictures alone
         resamplers: dict[object, av.AudioResampler] = {}  # broadcasts switch between stereo and 5.1
         for packet in container.demux(stream, pictures):
@@ -64,12 +69,12 @@ def _samples(source: str, start: float, end: float, splices: Splices) -> Iterato
                             time += run.samples / _RATE
 
 
-def _seek(container: InputContainer, pictures: av.VideoStream, time: float, splices: Splices) -> float:
+def _seek(opened: Input, time: float, splices: Splices) -> float:
     """Go to a time or before it. Returns the timestamp, in seconds, that stands there for a time of 0."""
-    packets = Seeker(container, pictures, splices)
-    if time <= 0:
+    packets = Seeker(opened, splices)
+    if time <= opened.part.time:
         return packets.origin
     if packets.clock_may_jump:
         return packets.origin - packets.go_to(time) * packets.tick
-    container.seek(round((packets.origin + time) / packets.tick), stream=pictures)
+    opened.container.seek(round((packets.origin + time) / packets.tick), stream=opened.stream)
     return packets.origin
