@@ -59,7 +59,9 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
     assert summary.startswith("1 file read (0:00:02 of video, 2 captions), 2 failed, in ")
 
     monkeypatch.setenv("FAKE_WEIGHTS", "w2")
-    assert jamak("status").stdout.splitlines() == [
+    *said, folder = jamak("status").stdout.splitlines()
+    assert folder.startswith("  tv: last indexed 20")
+    assert said == [
         "1 file, 0:00:02 of video: 1 shot, 2 captions, 0 corrections",
         "",
         "1 file failed; `jamak index` tries again:",
@@ -67,6 +69,8 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
         "",
         "1 file read by older weights; `jamak index --outdated` reads again:",
         "  tv/a.mp4",
+        "",
+        "1 folder remembered:",
     ]
     assert json.loads(jamak("status", "--format", "json").stdout)["outdated"] == [str(tmp_path / "tv" / "a.mp4")]
     (tmp_path / "tv" / "b.mp4").unlink()

@@ -24,12 +24,14 @@ TESTS = str(Path(__file__).parents[1])
 def use_fake_reader(monkeypatch, folder):
     monkeypatch.setattr("jamak.archive.jobs.LOADER", LOADER)
     monkeypatch.setattr("jamak.options.ReadOptions.weights_id", lambda self: os.environ.get("FAKE_WEIGHTS", "w1"))
+    monkeypatch.setattr("jamak.archive.copying.QUIET_SECONDS", 0.0)
     monkeypatch.setenv("FAKE_READER_LOG", str(folder / "reader.log"))
 
 
 def jamak_command(*arguments, before="pass"):
     """The command line of a `jamak` that uses this reader. `before` is Python to run first."""
     setup = f"import sys; sys.path.insert(0, {TESTS!r}); import jamak.archive.jobs as r; r.LOADER = {LOADER!r}"
+    setup += "; r.copying.QUIET_SECONDS = 0.0"
     return [sys.executable, "-c", f"{setup}; {before}; from jamak.cli import main; main()", *map(str, arguments)]
 
 

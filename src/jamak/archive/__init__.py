@@ -2,14 +2,18 @@
 
 import os
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, Self
 
+from jamak.archive import upkeep
 from jamak.archive.base import StrPath
 from jamak.archive.editing import Editing
+from jamak.archive.folders import Folder
 from jamak.archive.listing import Recording
 from jamak.archive.queries import Queries
 from jamak.archive.status import Status, status
 from jamak.archive.summary import TIMEOUT, Summary
+from jamak.archive.upkeep import Check, Forgotten
 from jamak.index.counts import Count
 from jamak.index.database import opened
 from jamak.index.hits import Hit
@@ -17,7 +21,24 @@ from jamak.index.people import Appearance, Person
 from jamak.index.rundown import Story
 from jamak.options import ReadOptions
 
-__all__ = ["Appearance", "Archive", "Count", "Hit", "Person", "Recording", "Status", "Story", "Summary"]
+__all__ = [
+    "Appearance",
+    "Archive",
+    "Check",
+    "Count",
+    "Folder",
+    "Forgotten",
+    "Hit",
+    "Person",
+    "Recording",
+    "Status",
+    "Story",
+    "Summary",
+]
+
+
+def _flat(paths: Iterable[StrPath | Iterable[StrPath]]) -> list[StrPath]:
+    return [path for item in paths for path in ([item] if isinstance(item, str | os.PathLike) else item)]
 
 
 class Archive(Queries, Editing):
@@ -46,12 +67,16 @@ class Archive(Queries, Editing):
         timeout: float = TIMEOUT,
         progress: Callable[[float], None] | None = None,
         catalogue: StrPath | None = None,
+        exclude: str | Iterable[str] = (),
+        pattern: str | None = None,
+        doubtful: bool = False,
         **options: Any,
     ) -> Summary:
         """Read the new, changed and failed files among `paths`, which are files, folders or lists of them.
 
-        The keywords are the flags of `jamak index`, and `options` are those of `jamak.read`. `progress` is called with
-        the fraction done. A file that cannot be read raises nothing: see `Summary.failed`.
+        With no paths, go through the remembered folders. The keywords are the flags of `jamak index`, and `options`
+        are those of `jamak.read`. `progress` is called with the fraction done. A file that cannot be read raises
+        nothing: see `Summary.failed`.
         """
         from jamak.archive.run import Observer, Run, RunOptions
 
@@ -60,14 +85,39 @@ class Archive(Queries, Editing):
                 if progress:
                     progress(fraction)
 
-        flat = [path for item in paths for path in ([item] if isinstance(item, str | os.PathLike) else item)]
+        flat = _flat(paths)
         if paths and not flat:  # a glob that matched nothing must not prune the whole index
             return Summary()
         chosen = RunOptions(
-            workers=workers, ray=ray, prune=prune, outdated=outdated, force=force, timeout=timeout, catalogue=catalogue
+            workers=workers,
+            ray=ray,
+            prune=prune,
+            outdated=outdated,
+            force=force,
+            timeout=timeout,
+            catalogue=catalogue,
+            exclude=(exclude,) if isinstance(exclude, str) else tuple(exclude),
+            pattern=pattern,
+            doubtful=doubtful,
         )
-        return Run(self.db, chosen, ReadOptions(**options), Reporter())(flat)
+        return Run(self.db, chosen, ReadOptions.of(**options), Reporter())(flat)
 
     def status(self) -> Status:
         with opened(self.db) as db:
             return status(db)
+
+    def forget(self, *paths: StrPath | Iterable[StrPath]) -> Forgotten:
+        """Take out the files and remembered folders at or under `paths`, whether or not they exist."""
+        return upkeep.forget(self.db, _flat(paths))
+
+    def backup(self, file: StrPath) -> None:
+        """Copy the index to `file`. An earlier backup there is replaced only by a whole and undamaged one."""
+        upkeep.backup(self.db, file)
+
+    def restore(self, file: StrPath) -> Path | None:
+        """Put a backup in the place of the index. Returns where the index that it replaced is kept, if any."""
+        return upkeep.restore(self.db, file)
+
+    def check(self, *, hash: bool = False) -> Check:
+        """Look for damage in the index. With `hash`, also compare every video with the bytes that were read."""
+        return upkeep.check(self.db, hash, lambda done, total: None)

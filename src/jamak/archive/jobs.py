@@ -5,19 +5,18 @@ import os
 import time
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Protocol
 
-from jamak.archive import content
-from jamak.archive.capacity import device_for, needs_gpu
+from jamak.archive import content, copying
 from jamak.archive.settings import settings_of
 from jamak.errors import InputError, JamakError, JamakWarning, UsageError
 from jamak.index.files import Content, Splices
 from jamak.index.store import Result
 from jamak.options import ReadOptions
 from jamak.results import Reading
-from jamak.video.files import cause_of, is_video, read_head
+from jamak.video.files import ReadFault, cause_of, is_video, read_head
 
 # Workers find their reader by name, so that only they import torch.
 LOADER = "jamak.archive.jobs:load_pipeline"
@@ -58,6 +57,7 @@ class Advanced:
 class Failed:
     cause: str
     unforeseen: bool = False  # the worker may be in any state, so it is to be replaced
+    machines_fault: bool = False  # of the disk or the driver, and not of the file
 
 
 @dataclass(frozen=True)
@@ -72,14 +72,11 @@ Message = Ready | Advanced | Result | Failed | Died | JamakError
 def load_pipeline(options: ReadOptions, slot: int) -> tuple[Reader, str]:
     """The reader, and the id of its weights."""
     gc.disable()  # importing torch makes a great many lasting objects, and each sweep would go over them all
-    from jamak.devices import usable_gpus
     from jamak.pipeline import Pipeline
 
     gc.freeze()
     gc.enable()
-    gpus = usable_gpus() if options.device in ("auto", "cuda") else []
-    device = device_for(options.device, slot, gpus, may_use_cpu=not needs_gpu(options))
-    return Pipeline(replace(options, device=device)), options.weights_id()
+    return Pipeline(options), options.weights_id()
 
 
 def work(setup: Setup, receive: Callable[[], Job], send: Callable[[Message], None]) -> None:
@@ -99,9 +96,13 @@ def work(setup: Setup, receive: Callable[[], Job], send: Callable[[Message], Non
         except UsageError as error:
             send(error)
         except InputError as error:
-            send(Failed(error.cause if error.path == job.path else str(error)))
+            send(
+                Failed(
+                    error.cause if error.path == job.path else str(error), machines_fault=isinstance(error, ReadFault)
+                )
+            )
         except OSError as error:
-            send(Failed(cause_of(error)))
+            send(Failed(cause_of(error), machines_fault=not isinstance(error, PermissionError)))
         except Exception as error:
             send(Failed(_describe(error), unforeseen=True))
 
@@ -125,20 +126,26 @@ def _read(reader: Reader, weights: str, options: ReadOptions, job: Job, send: Ca
             reached = done
             report(min(1.0, done / total) if total else 0.0)
 
+    # A file's times can lag behind its bytes, on a file server or under a writer that maps it into memory. So one that
+    # changed lately is hashed twice. Others are hashed second: what is no video fails at once, and what is may still
+    # be in the system's cache.
+    before = os.stat(job.path)
+    is_recent = copying.age(before.st_mtime_ns, before.st_ctime_ns) < copying.RECENT_SECONDS
+    first = content.digest(job.path, lambda: report(0.0)) if is_recent else None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", JamakWarning)
         reading = reader.read(job.path, progress)
-    # Hashed second: a file that is no video fails at once, and one that is may still be in the system's cache.
-    sample, digest = content.sample(job.path), content.digest(job.path, lambda: report(1.0))
     notes = [str(note.message).removeprefix(f"{job.path}: ") for note in caught if note.category is JamakWarning]
-    if os.path.getsize(job.path) != job.size:
-        # No fingerprint, or a recording that has since ended would pass for the part of it that was read.
-        sample = digest = ""
+    splices = _splices(reading, lambda: report(1.0))
+    sample, digest = content.sample(job.path), content.digest(job.path, lambda: report(1.0))
+    # Opening a file can itself change its status, where a scanner marks what it has seen. Two hashes outweigh that.
+    compared = slice(2 if is_recent else None)
+    is_steady = content.stamp_of(os.stat(job.path))[compared] == content.stamp_of(before)[compared]
+    if not is_steady or first not in (None, digest) or before.st_size != job.size:
+        sample = digest = ""  # or the reading would pass for that of bytes which were never read
         notes.append("it changed while it was being read, so the next run will read it again")
     stamp = Content(job.size, job.mtime_ns, sample, digest)
-    return Result(
-        reading, stamp, weights, settings_of(options), "; ".join(notes) or None, _splices(reading, lambda: report(1.0))
-    )
+    return Result(reading, stamp, weights, settings_of(options), "; ".join(notes) or None, splices)
 
 
 def _splices(reading: Reading, alive: Callable[[], None]) -> Splices | None:

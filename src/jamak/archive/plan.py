@@ -1,122 +1,62 @@
-"""Compare the disk with the index: what is new, changed, moved or gone."""
+"""Bring the index's list of files into line with the disk: what has moved, failed or gone."""
 
 import os
 import sqlite3
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 
-from jamak.archive import content
+from jamak.archive import folders
+from jamak.archive.content import Found
+from jamak.archive.matching import is_missing
+from jamak.archive.walk import is_clutter
 from jamak.index import details, files, store
 from jamak.index.database import transaction
-from jamak.index.files import File
 from jamak.video.service import service_name
 
 
-@dataclass(frozen=True, slots=True)
-class Found:
-    """A file on the disk, and what the index knew of its path."""
-
-    path: str
-    size: int
-    mtime_ns: int
-    known: File | None
-
-    @property
-    def is_stamped(self) -> bool:
-        return self.known is not None and self.known.has_stamp(self.size, self.mtime_ns)
+@dataclass(slots=True)
+class Pruned:
+    files: int = 0
+    corrections: int = 0  # that were left without a file
+    last_copies: list[str] = field(default_factory=list)  # the paths of missing files whose text has left the index
 
 
-def is_missing(path: str) -> bool:
-    """Whether the file is certainly not there. One that cannot be looked at is not missing."""
-    try:
-        os.stat(path)
-    except (OSError, UnicodeError) as error:  # the second, of a name that this locale cannot spell
-        return isinstance(error, FileNotFoundError | NotADirectoryError)
-    return False
+def note_times(db: sqlite3.Connection, untouched: Iterable[Found]) -> None:
+    """Complete the record of files that an earlier release, or another machine, has read."""
+    contents = {
+        file.id: found.holding(file.content)
+        for found in untouched
+        if (file := found.known) and file.content and file.content.ctime_ns is None
+    }
+    if contents:
+        store.confirm(db, contents, hashed=False)
 
 
-def _has_left(file: File) -> bool:
-    try:
-        status = os.stat(file.path)
-    except (OSError, UnicodeError):
-        return is_missing(file.path)
-    return not file.has_stamp(status.st_size, status.st_mtime_ns)
+def record_moves(db: sqlite3.Connection, moves: Mapping[int, Found]) -> int:
+    """Returns how many corrections lost their file. A remembered folder that has moved away whole is forgotten."""
+    with transaction(db):
+        moved = [file for file_id in moves if (file := files.by_id(db, file_id))]
+        places = {f.id: (moves[f.id].path, moves[f.id].holding(f.content)) for f in moved if f.content}
+        homeless = store.relocate(db, places)
+        for folder in folders.remembered(db):
+            if any(folders.is_within(file.path, folder.path) for file in moved) and is_missing(folder.path):
+                paths = (os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE read_at"))
+                if not any(folders.is_within(path, folder.path) for path in paths):
+                    folders.forget(db, [folder.path])
+    return homeless
 
 
-def find_moves(db: sqlite3.Connection, unknown: Sequence[Found], alive: Callable[[], None]) -> dict[int, Found]:
-    """Which of the `unknown` files are indexed ones that were moved or merely touched, by the indexed one's id.
-
-    The same size, time and sample settle it. With another time, every byte must be the same.
-    """
-
-    @cache
-    def departed(size: int) -> dict[str, list[File]]:
-        by_sample = defaultdict(list)
-        for file in files.select(db, "size = ?", [size]):
-            if file.content and _has_left(file):
-                by_sample[file.content.sample].append(file)
-        return by_sample
-
-    moves: dict[int, Found] = {}
-    # Files still at a known path choose first, so that a copy cannot take its original's place.
-    for found in sorted(unknown, key=lambda found: not (found.known and found.known.content)):
-        if not departed(found.size):
-            continue
-        alive()
-        try:
-            twins = [file for file in departed(found.size).get(content.sample(found.path), []) if file.id not in moves]
-            if twin := _best_twin(found, twins, alive):
-                moves[twin.id] = found
-        except OSError:
-            continue  # reading it will report the cause
-    return moves
+def failures(db: sqlite3.Connection) -> dict[str, tuple[int, int]]:
+    """The size and the time of change with which each failed file was tried."""
+    rows = db.execute("SELECT path, failed_size, failed_mtime_ns FROM files WHERE error IS NOT NULL")
+    return {os.fsdecode(path): (size, mtime_ns) for path, size, mtime_ns in rows}
 
 
-def _best_twin(found: Found, twins: list[File], alive: Callable[[], None]) -> File | None:
-    name = os.path.basename(found.path)
-    twins.sort(
-        key=lambda file: (
-            file.path != found.path,
-            not file.has_stamp(found.size, found.mtime_ns),
-            os.path.basename(file.path) != name,
-        )
-    )
-    whole = cache(lambda: content.digest(found.path, alive))
-    for file in twins:
-        if file.has_stamp(found.size, found.mtime_ns) or (file.content and file.content.digest == whole()):
-            return file
-    return None
-
-
-def original_of(
-    db: sqlite3.Connection, found: Found, will_do: Callable[[File], bool], alive: Callable[[], None]
-) -> File | None:
-    """An indexed file with the same bytes, judged as a move is, whose reading `will_do`."""
-    if not db.execute("SELECT 1 FROM files WHERE size = ?", [found.size]).fetchone():
-        return None
-    alive()
-    try:
-        alike = files.select(db, "size = ? AND sample = ?", [found.size, content.sample(found.path)])
-        return _best_twin(found, [file for file in alike if file.path != found.path and will_do(file)], alive)
-    except OSError:
-        return None  # reading it will report the cause
-
-
-def likely_copies(unread: Sequence[Found], alive: Callable[[], None]) -> set[str]:
-    """The paths of those that have the size and the sample of an earlier one."""
-    sizes = Counter(found.size for found in unread)
-    firsts: dict[tuple[int, str], str] = {}
-    copies = set()
-    for found in unread:
-        if sizes[found.size] > 1:
-            alive()
-            with suppress(OSError):  # reading it will report the cause
-                if firsts.setdefault((found.size, content.sample(found.path)), found.path) != found.path:
-                    copies.add(found.path)
-    return copies
+def partial(db: sqlite3.Connection) -> list[str]:
+    """The files of which `--from` or `--to` left a part unread."""
+    return [os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE covered < duration ORDER BY id")]
 
 
 def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
@@ -142,13 +82,15 @@ def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
                 store.forget(db, file_id)
 
 
-def name_services(db: sqlite3.Connection, everything: Iterable[Found], alive: Callable[[], None]) -> None:
+def name_services(
+    db: sqlite3.Connection, everything: Iterable[Found], unread: Collection[str], alive: Callable[[], None]
+) -> None:
     """Look for the name that a transport stream gives its channel: once a file, and again when it has changed."""
     known = {os.fsdecode(path): rest for path, *rest in db.execute("SELECT path, id, service FROM files")}
     names = {}
     for found in everything:
         file_id, service = known.get(found.path, (None, ""))
-        if file_id is None or (service is not None and found.is_stamped):
+        if file_id is None or (service is not None and found.path not in unread):
             continue
         alive()
         try:
@@ -161,21 +103,48 @@ def name_services(db: sqlite3.Connection, everything: Iterable[Found], alive: Ca
                 details.set_service(db, file_id, name)
 
 
-def forget_missing(db: sqlite3.Connection, roots: Sequence[str], *, prune: bool) -> tuple[int, int]:
-    """Forget missing files under the roots that are there, or anywhere if none is given.
+def forget_missing(db: sqlite3.Connection, roots: Sequence[str], excluded: Collection[str], *, prune: bool) -> Pruned:
+    """Forget missing and `excluded` files under the roots that are there, or missing ones anywhere if none is given.
 
-    Without `prune`, only files that were still waiting for their first attempt go: nothing is known of them. Returns
-    how many went, and how many corrections were left without a file.
+    Without `prune`, only files go of which nothing is known: those that were waiting for their first attempt, and
+    excluded ones that failed.
     """
-    folders = tuple(os.path.join(root, "") for root in roots if os.path.isdir(root))
-    count = homeless = 0
-    for file in files.select(
-        db, "1" if prune else "read_at IS NULL AND error IS NULL AND coalesce(catalogued, corrected) IS NULL"
-    ):
-        if (not roots or file.path.startswith(folders)) and is_missing(file.path):
-            homeless += store.forget(db, file.id)
-            count += file.read_at is not None or file.error is not None
-    return count, homeless
+    there, unwanted = tuple(os.path.join(root, "") for root in roots if os.path.isdir(root)), set(excluded)
+
+    @cache
+    def is_excluded(path: str) -> bool:
+        parent = os.path.dirname(path)
+        return path not in roots and (path in unwanted or (parent != path and is_excluded(parent)))
+
+    pruned = Pruned()
+    for file in files.select(db, "1" if prune else "read_at IS NULL AND coalesce(catalogued, corrected) IS NULL"):
+        if roots and not file.path.startswith(there):
+            continue
+        is_unwanted = bool(unwanted) and is_excluded(file.path)
+        if is_unwanted or ((prune or file.error is None) and is_missing(file.path)):
+            if file.content and not is_unwanted and not files.copies_of(db, file.id):
+                pruned.last_copies.append(file.path)
+            pruned.corrections += store.forget(db, file.id)
+            pruned.files += file.read_at is not None or file.error is not None
+    return pruned
+
+
+def emptied(paths: Iterable[str], roots: Collection[str]) -> Counter[str]:
+    """How many of the missing `paths` lay in each place that looks like a disk that is not mounted.
+
+    That is one of the `roots`, which hold no videos, or any folder with nothing in it.
+    """
+
+    @cache
+    def place(folder: str) -> str | None:
+        if root := next((root for root in roots if folders.is_within(folder, root)), None):
+            return root
+        try:
+            return folder if all(map(is_clutter, os.listdir(folder))) else None
+        except OSError:
+            return None if os.path.dirname(folder) == folder else place(os.path.dirname(folder))
+
+    return Counter(filter(None, (place(os.path.dirname(path)) for path in paths)))
 
 
 def note_unreadable(db: sqlite3.Connection, roots: Sequence[str], causes: dict[str, str]) -> None:

@@ -3,30 +3,36 @@
 import os
 import sqlite3
 import warnings
-from collections import deque
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
 
-from jamak.archive import catalogue, plan
+from jamak.archive import catalogue, copying, folders, matching, plan
 from jamak.archive.claims import Claims
-from jamak.archive.jobs import Died, Failed, Job
-from jamak.archive.plan import Found
+from jamak.archive.content import Found
+from jamak.archive.dispatch import Dispatcher, Outcome, ReadElsewhere, Task, Unfinished
+from jamak.archive.folders import FolderOptions
+from jamak.archive.jobs import Failed
+from jamak.archive.matching import is_missing
 from jamak.archive.settings import read_as_well, settings_of
 from jamak.archive.summary import TIMEOUT, Summary
 from jamak.archive.supervisor import Supervisor
-from jamak.archive.walk import Walk
+from jamak.archive.walk import Exclusions, Walk
 from jamak.archive.workers import LocalPool, Pool
-from jamak.errors import InputError, JamakWarning, UsageError
+from jamak.errors import InputError, JamakError, JamakWarning, UsageError
 from jamak.index import files, store
 from jamak.index.database import opened
 from jamak.index.files import File
 from jamak.index.store import Result
 from jamak.options import ReadOptions
-from jamak.video.files import cause_of
+
+_PLACES_NAMED = 5
+_NO_PATHS = "name the files or folders to index; after that, `jamak index` alone goes through the same folders"
+_EMPTY = "it holds no videos now; mount its disk, or drop it with `jamak forget`"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,12 +44,21 @@ class RunOptions:
     force: bool = False
     timeout: float = TIMEOUT
     catalogue: str | os.PathLike[str] | None = None
+    exclude: tuple[str, ...] = ()
+    pattern: str | None = None
+    doubtful: bool = False
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
             raise UsageError(f"workers must be 1 or more, not {self.workers}")
         if not self.timeout > 0:
             raise UsageError(f"the timeout must be more than 0 seconds, not {self.timeout}")
+        if not all(glob.strip("/") for glob in self.exclude):
+            raise UsageError("a glob to exclude is empty")
+
+    def means_remembered(self, paths: Sequence[object]) -> bool:
+        """Whether a run with these paths goes through the remembered folders."""
+        return not paths and not self.prune and self.catalogue is None
 
 
 class Observer:
@@ -58,15 +73,12 @@ class Observer:
     def failed(self, error: InputError) -> None:
         pass
 
+    def failed_again(self, error: InputError) -> None:
+        """As it did in an earlier run, and it has not changed since."""
+        self.failed(error)
+
     def warned(self, message: str) -> None:
         warnings.warn(message, JamakWarning, stacklevel=2)
-
-
-@dataclass(slots=True)
-class _Task:
-    file_id: int
-    found: Found
-    retried: bool = False
 
 
 class Run:
@@ -76,191 +88,234 @@ class Run:
         self, index: str | os.PathLike[str], options: RunOptions, read_options: ReadOptions, observer: Observer
     ) -> None:
         self._index, self._options, self._observer = index, options, observer
-        self._read_options = replace(
-            read_options, checkpoints=tuple(path.absolute() for path in map(Path, read_options.checkpoints))
-        )
+        checkpoints = tuple(path.absolute() for path in map(Path, read_options.checkpoints))
+        lasting = {name: getattr(options, name) for name in ("exclude", "pattern", "workers", "ray", "timeout")}
+        self._given = FolderOptions(reading=replace(read_options, checkpoints=checkpoints), **lasting)
+        self._folders: dict[str, FolderOptions] = {}  # of this run's roots, and of the other remembered folders
+        self._weights = cache(lambda root: self._folders[root].reading.weights_id())
+        self._settings = cache(lambda root: settings_of(self._folders[root].reading))
+        self._failures: dict[str, tuple[int, int]] = {}  # the size and time of each file that failed before
+        self._unattended = False
         self._found = 0
         self.summary = Summary()
 
     def __call__(self, paths: Sequence[str | os.PathLike[str]]) -> Summary:
-        if not paths and not self._options.prune and self._options.catalogue is None:
-            raise UsageError("name the files or folders to index")
+        options = self._options
+        self._unattended = options.means_remembered(paths)
+        if self._unattended and not os.path.exists(self._index):
+            raise UsageError(_NO_PATHS)
         if not all(map(os.fspath, paths)):  # an unset shell variable must not stand for the whole current folder
             raise UsageError("a path is empty")
-        roots = [files.canonical(path) for path in paths]
-        listed = None if self._options.catalogue is None else catalogue.load(self._options.catalogue)
+        if options.pattern is not None and (not paths or any(map(os.path.isfile, paths))):
+            raise UsageError("--pattern tells what the paths below a folder mean, so name folders with it")
+        listed = None if options.catalogue is None else catalogue.load(options.catalogue)
         with opened(self._index, create=bool(paths) or os.path.exists(self._index)) as db:
-            everything = self._walk(db, roots)
-            unread = self._compare(db, everything)
+            roots = self._roots(db, [files.canonical(path) for path in paths])
+            walk, everything = self._walk(db, roots)
+            unread, unfinished = self._compare(db, everything)
             plan.follow_failures(db, unread)
-            ids = store.enlist(db, [found.path for found in unread]) if unread else []
-            tasks = [
-                _Task(file_id, found) for file_id, found in zip(ids, unread, strict=True) if not self._copy(db, found)
-            ]
-            if roots or self._options.prune:
-                pruned, homeless = plan.forget_missing(db, roots, prune=self._options.prune)
-                self._count(pruned=pruned, kept_corrections=homeless)
-            self._tell_of_corrections()
-            plan.name_services(db, everything, self._alive)
+            self._failures = plan.failures(db)
+            ids = store.enlist(db, [found.path for found in (*unread, *unfinished)])
+            folders.apply_patterns(db, (found.path for found in everything), self._folders)
+            tasks = [Task(id_, found) for id_, found in zip(ids, unread, strict=False) if not self._reuse(db, found)]
+            if roots or options.prune:
+                self._prune(db, roots, walk)
+            plan.name_services(db, everything, {found.path for found in unread}, self._alive)
             if listed:  # before the reading, which may take days
                 count, problems = catalogue.apply(db, listed, roots)
                 self._count(catalogued=count)
                 for problem in (*listed.problems, *problems):
                     self._observer.warned(problem)
             if tasks:
-                self._read_once_each(db, tasks)
+                self._read(db, tasks)
+            folders.note_done(db, roots)
+            self._count(partial=len(set(plan.partial(db)).intersection(found.path for found in everything)))
         return self.summary
 
-    def _read_once_each(self, db: sqlite3.Connection, tasks: list[_Task]) -> None:
-        """A file that looks like another of this run waits for that one's reading, and takes it if it is a copy."""
-        later = set() if self._options.force else plan.likely_copies([task.found for task in tasks], self._alive)
-        with closing(Claims(self._index)) as claims, closing(self._supervisor(len(tasks))) as supervisor:
-            self._read(db, deque(task for task in tasks if task.found.path not in later), claims, supervisor)
-            rest = deque(task for task in tasks if task.found.path in later and not self._copy(db, task.found))
-            self._read(db, rest, claims, supervisor)
+    def _roots(self, db: sqlite3.Connection, named: list[str]) -> list[str]:
+        """What to walk. Folders that are named are remembered at once, so that a bare run can finish a stopped one."""
+        self._folders = {folder.path: FolderOptions.from_dict(folder.options) for folder in folders.remembered(db)}
+        if self._unattended:
+            if not self._folders:
+                raise UsageError(_NO_PATHS)
+            self._folders = {root: options.overridden(self._given) for root, options in self._folders.items()}
+            return list(self._folders)
+        there = list(filter(os.path.isdir, named))
+        for root in there:
+            old = self._folders.get(root, self._given)
+            dropped = [f"--exclude {glob!r}" for glob in old.exclude if not self._given.exclude]
+            dropped += [f"--pattern {old.pattern!r}"] if old.pattern and not self._given.pattern else []
+            if dropped:
+                self._observer.warned(f"{root} is no longer indexed with {' '.join(dropped)}, which was not given")
+        folders.remember(db, there, self._given)
+        self._folders |= dict.fromkeys(named, self._given)
+        return named
 
-    def _walk(self, db: sqlite3.Connection, roots: list[str]) -> list[Found]:
-        walk, everything = Walk(self._index, self._report), []
-        for path, status in walk(roots):
-            everything.append(Found(path, status.st_size, status.st_mtime_ns, files.by_path(db, path)))
-            self._observer.looking(len(everything))
-        self._found = len(everything)
-        self.summary = replace(self.summary, passed_over=dict(walk.passed_over.most_common()))
+    def _walk(self, db: sqlite3.Connection, roots: list[str]) -> tuple[Walk, list[Found]]:
+        known, errors = store.unreadable(db), {}
+
+        def on_error(error: InputError) -> None:
+            errors[error.path] = error.cause
+            self._report(error, again=error.path in known and error.path not in roots)
+
+        walk = Walk(self._index, Exclusions({root: each.exclude for root, each in self._folders.items()}), on_error)
+        everything, alive = [], self._alive
+        for path, status, root in walk(roots):
+            everything.append(Found(path, status, files.by_path(db, path), root, alive))
+            self._found += 1
+            self._alive()
+        passed_over = dict(walk.passed_over.most_common())
+        self.summary = replace(self.summary, passed_over=passed_over, excluded=len(walk.excluded))
         if roots or self._options.prune:
             plan.note_unreadable(db, roots, walk.unreadable)
-        return everything
+        for root in set(roots).difference(found.path for found in everything):
+            if root not in errors and root not in walk.filled and folders.had_files(db, root):
+                errors[root] = _EMPTY
+                if self._unattended:
+                    self._report(InputError(root, _EMPTY))
+            folders.note_walk(db, root, root in walk.filled, errors.get(root))
+        return walk, everything
 
     def _alive(self) -> None:
         self._observer.looking(self._found)
 
-    @cached_property
-    def _wanted(self) -> tuple[str, dict[str, Any]]:
-        """This run's weights and settings."""
-        return self._read_options.weights_id(), settings_of(self._read_options)
+    def _is_due(self, read: File | Result, root: str) -> bool:
+        """Whether a flag asks that this reading be made again, though it is of the file's bytes."""
+        if self._options.force or (read.doubt and (self._options.doubtful or self._options.outdated)):
+            return True
+        return self._options.outdated and (
+            read.weights != self._weights(root)
+            or not read.has_kinds
+            or not read_as_well(read.settings, self._settings(root))
+        )
 
-    def _is_outdated(self, file: File) -> bool:
-        """Whether `--outdated` was given, and means this file."""
-        if not self._options.outdated:
-            return False
-        weights, settings = self._wanted
-        return file.weights != weights or not file.has_kinds or not read_as_well(file, settings)
-
-    def _compare(self, db: sqlite3.Connection, everything: list[Found]) -> list[Found]:
-        """Record the moves, and return the files to read."""
-        moves = plan.find_moves(db, [found for found in everything if not found.is_stamped], self._alive)
+    def _compare(self, db: sqlite3.Connection, everything: list[Found]) -> tuple[list[Found], list[Found]]:
+        """Record the moves. Returns the files to read, and those that are still being written."""
+        plan.note_times(db, filter(matching.is_untouched, everything))
+        touched = [found for found in everything if not matching.is_untouched(found)]
+        growing = copying.unfinished([found for found in touched if not found.is_named])
+        self._count(waiting=len(growing))
+        unknown = [found for found in touched if found.path not in growing and not matching.confirm(db, found)]
+        changed = {found.path for found in unknown}
+        moves = matching.find_moves(db, unknown, changed)
         if moves:
-            places = {file_id: (found.path, found.mtime_ns) for file_id, found in moves.items()}
-            self._count(kept_corrections=store.relocate(db, places))
-        arrived = {found.path: file_id for file_id, found in moves.items()}
+            self._count(kept_corrections=plan.record_moves(db, moves))
+        for found in touched:
+            found.known = files.by_path(db, found.path)
+        arrived = {found.path for found in moves.values()}
 
         unread = []
-        for before in everything:
-            found = replace(before, known=files.by_path(db, before.path)) if not before.is_stamped else before
+        for found in everything:
             known = found.known
-            if not known or not found.is_stamped or known.error or self._options.force or self._is_outdated(known):
+            if found.path in growing:
+                continue
+            if not known or (found.path in changed and found.path not in arrived):  # noqa: SIM114
                 unread.append(found)
-            elif found.path in arrived and not (before.known and before.known.id == known.id):
-                self._count(moved=1)
+            elif known.error or self._is_due(known, found.root):
+                unread.append(found)
             else:
-                self._count(unchanged=1)
-        return unread
+                self._count(**{"moved" if found.path in arrived else "unchanged": 1})
+        return unread, [found for found in touched if found.path in growing]
 
-    def _copy(self, db: sqlite3.Connection, found: Found) -> bool:
-        """Give a file the reading of an indexed one with the same bytes, if that was read as this run would read it."""
+    def _reuse(self, db: sqlite3.Connection, found: Found) -> bool:
+        """Give a file a reading of the same bytes, if the index has one that was made as this run would make it."""
 
-        def will_do(file: File) -> bool:
-            return not file.error and not self._is_outdated(file) and read_as_well(file, self._wanted[1])
+        def will_do(result: Result) -> bool:
+            return not self._is_due(result, found.root) and read_as_well(result.settings, self._settings(found.root))
 
-        original = None if self._options.force else plan.original_of(db, found, will_do, self._alive)
-        if original:
-            store.copy(db, original, found.path, found.mtime_ns)
-            self._count(copied=1)
-        return original is not None
+        known = None if self._options.force else matching.reading_for(db, found, will_do)
+        if known:
+            result, was_pruned = known
+            store.save(db, found.path, result)
+            self._count(**{"restored" if was_pruned else "copied": 1})
+        return known is not None
 
-    def _tell_of_corrections(self) -> None:
+    def _prune(self, db: sqlite3.Connection, roots: list[str], walk: Walk) -> None:
+        pruned = plan.forget_missing(db, roots, walk.excluded, prune=self._options.prune)
+        self._count(pruned=pruned.files, kept_corrections=pruned.corrections)
+        store.expire_pruned(db)
+        empty = [root for root in roots if root not in walk.filled] if roots else filter(is_missing, self._folders)
+        for place, count in plan.emptied(pruned.last_copies, list(empty)).most_common(_PLACES_NAMED):
+            self._observer.warned(
+                f"{place} is empty or missing, so {count:,} file{' was' if count == 1 else 's were'} pruned. If a disk "
+                f"is not mounted there, mount it and index it within {store.PRUNED_DAYS} days, and none is read again"
+            )
         if count := self.summary.kept_corrections:
             self._observer.warned(
                 f"the index has no other copy of the video of {count:,} correction{'s' * (count > 1)}. Corrections "
                 "are kept, and come back when their video is indexed again; `jamak status` lists those that wait"
             )
 
-    def _supervisor(self, jobs: int) -> Supervisor:
-        options = self._options
+    def _read(self, db: sqlite3.Connection, tasks: list[Task]) -> None:
+        """Folders that have the same options share their workers."""
+        key = cache(lambda root: repr(replace(self._folders[root], exclude=(), pattern=None)))
+        groups: dict[str, list[Task]] = defaultdict(list)
+        for task in tasks:
+            groups[key(task.found.root)].append(task)
+        with closing(Claims(self._index)) as claims:
+            dispatcher = Dispatcher(db, claims, tasks, self._observer.reading)
+            for group in groups.values():
+                options = self._folders[group[0].found.root]
+                try:
+                    with closing(self._supervisor(options, len(group))) as supervisor:
+                        self._read_once_each(db, group, dispatcher, supervisor)
+                except JamakError as error:
+                    if not self._unattended:
+                        raise
+                    # A GPU or a weights file that one folder asks for may be gone. The others are still to be read.
+                    for root in dict.fromkeys(task.found.root for task in group):
+                        folders.note_walk(db, root, True, str(error))
+                        self._report(InputError(root, str(error)))
+
+    def _read_once_each(
+        self, db: sqlite3.Connection, tasks: list[Task], dispatcher: Dispatcher, supervisor: Supervisor
+    ) -> None:
+        """A file that looks like another of this run waits for that one's reading, and takes it if it is a copy."""
+        for key in ("sample", "digest", "path"):
+            later = matching.repeats([task.found for task in tasks], attrgetter("path" if self._options.force else key))
+            for found, outcome in dispatcher.read([task for task in tasks if task.found.path not in later], supervisor):
+                self._commit(db, found, outcome)
+            rest, tasks = [task for task in tasks if task.found.path in later], []
+            for task in rest:
+                if self._reuse(db, task.found):
+                    dispatcher.finish(task)
+                    dispatcher.report(supervisor.ready)
+                else:
+                    tasks.append(task)
+
+    def _supervisor(self, options: FolderOptions, jobs: int) -> Supervisor:
         pool: Pool
         if options.ray is None:
-            pool = LocalPool(options.workers, jobs, self._read_options)
+            pool = LocalPool(options.workers, jobs, options.reading)
         else:
             from jamak.archive.cluster import RayPool
 
-            pool = RayPool(options.ray, options.workers, jobs, self._read_options)
-        return Supervisor(pool, self._read_options, options.timeout, self._observer.warned)
+            pool = RayPool(options.ray, options.workers, jobs, options.reading)
+        return Supervisor(pool, options.reading, options.timeout, self._observer.warned)
 
-    def _read(self, db: sqlite3.Connection, waiting: deque[_Task], claims: Claims, supervisor: Supervisor) -> None:
-        total, total_bytes = len(waiting), sum(task.found.size + 1 for task in waiting)
-        done_bytes = 0
-        active: dict[str, _Task] = {}
-        while waiting or active:
-            supervisor.hire(len(waiting))
-            for _ in range(len(waiting)):
-                if not supervisor.has_room:
-                    break
-                task = waiting.popleft()
-                if not claims.take(task.file_id):
-                    waiting.append(task)  # the other indexer may yet be killed
-                elif job := self._job(db, task.found):
-                    active[job.path] = task
-                    supervisor.assign(job)
-                else:
-                    claims.release(task.file_id)
-                    done_bytes += task.found.size + 1
-            for job, outcome in supervisor.outcomes():
-                task = active.pop(job.path)
-                if isinstance(outcome, Died) and not task.retried:  # it may have been the machine, not the file
-                    waiting.appendleft(replace(task, retried=True))
-                else:
-                    self._commit(db, job.path, outcome, (job.size, job.mtime_ns))
-                    done_bytes += task.found.size + 1
-                claims.release(task.file_id)
-            part = sum(active[job.path].found.size * fraction for job, fraction in supervisor.under_way)
-            done = total - len(waiting) - len(active)
-            self._observer.reading(done, total, (done_bytes + part) / total_bytes, supervisor.ready)
-
-    def _job(self, db: sqlite3.Connection, found: Found) -> Job | None:
-        """The file as it is now, days perhaps after it was found. None if it is gone or another indexer has read it."""
-        try:
-            status = os.stat(found.path)
-        except OSError as error:
-            self._commit(db, found.path, Failed(cause_of(error)))
-            return None
-        known = files.by_path(db, found.path)
-        read_since = known and known.read_at != (found.known and found.known.read_at)
-        if known and read_since and known.has_stamp(status.st_size, status.st_mtime_ns):
+    def _commit(self, db: sqlite3.Connection, found: Found, outcome: Outcome) -> None:
+        if isinstance(outcome, ReadElsewhere):
             self._count(unchanged=1)
-            return None
-        return Job(found.path, status.st_size, status.st_mtime_ns)
-
-    def _commit(
-        self, db: sqlite3.Connection, path: str, outcome: Result | Failed | Died, stamp: tuple[int, int] | None = None
-    ) -> None:
-        if isinstance(outcome, Result):
-            try:
-                store.save(db, path, outcome)
-            except OverflowError as error:
-                return self._commit(db, path, Failed(str(error)), stamp)
-            self._count(read=1, captions=len(outcome.reading.captions), duration=outcome.reading.duration)
-            if outcome.warning:
-                self._observer.warned(f"{path}: {outcome.warning}")
+        elif isinstance(outcome, Unfinished):
+            self._count(waiting=1)
+        elif isinstance(outcome, Failed):
+            store.fail(db, found.path, outcome.cause, found.stamp[:2])
+            again = not outcome.machines_fault and self._failures.get(found.path) == found.stamp[:2]
+            self._report(InputError(found.path, outcome.cause), again=again)
         else:
-            cause = (
-                outcome.cause if isinstance(outcome, Failed) else f"the reader crashed on it twice ({outcome.cause})"
-            )
-            store.fail(db, path, cause, stamp)
-            self._report(InputError(path, cause))
+            try:
+                store.save(db, found.path, outcome)
+            except OverflowError as error:
+                return self._commit(db, found, Failed(str(error)))
+            self._count(read=1, captions=len(outcome.reading.captions), duration=outcome.covered)
+            if outcome.warning:
+                self._observer.warned(f"{found.path}: {outcome.warning}")
         return None
 
     def _count(self, **more: float) -> None:
         self.summary = replace(self.summary, **{name: getattr(self.summary, name) + n for name, n in more.items()})
 
-    def _report(self, error: InputError) -> None:
+    def _report(self, error: InputError, *, again: bool = False) -> None:
         self.summary = replace(self.summary, failed=(*self.summary.failed, error))
-        self._observer.failed(error)
+        self._count(failed_again=again)
+        (self._observer.failed_again if again else self._observer.failed)(error)

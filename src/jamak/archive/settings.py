@@ -6,7 +6,6 @@ import os
 from dataclasses import asdict
 from typing import Any
 
-from jamak.index.files import File
 from jamak.options import ReadOptions
 
 _WITHOUT_EFFECT = ("device", "explain")
@@ -29,9 +28,9 @@ def settings_of(options: ReadOptions) -> dict[str, Any]:
     return dict(json.loads(json.dumps(chosen)))
 
 
-def read_as_well(file: File, wanted: dict[str, Any]) -> bool:
-    """Whether a file was read with the `wanted` settings. A skim never replaces a fuller reading."""
+def read_as_well(used: dict[str, Any], wanted: dict[str, Any]) -> bool:
+    """Whether the settings that were `used` are as good as those `wanted`. A skim never replaces a fuller reading."""
     if wanted.get("skim"):
         pace = {"skim": None, "fast": None}
-        return file.settings | pace == wanted | pace
-    return file.settings == wanted
+        return used | pace == wanted | pace
+    return used == wanted

@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from jamak.archive import folders, plan
+from jamak.archive.folders import Folder
 from jamak.errors import JamakError
 from jamak.index import corrections, store
 from jamak.index.database import transaction
+from jamak.index.files import DOUBTS
 from jamak.options import ReadOptions
 
 
@@ -29,15 +32,24 @@ class Status:
     skimmed: tuple[str, ...] = ()
     unreadable: dict[str, str] = field(default_factory=dict)  # the cause for each folder that could not be listed
     kept_corrections: dict[str, int] = field(default_factory=dict)  # how many wait for each pruned file's content
+    partial: tuple[str, ...] = ()  # read with --from or --to; `duration` counts only what was read
+    doubtful: dict[str, str] = field(default_factory=dict)  # why each file's reading may be wrong
+    folders: tuple[Folder, ...] = ()
+    pruned: int = 0  # readings that are kept in case their files come back
 
 
 def totals(db: sqlite3.Connection) -> dict[str, Any]:
     row = db.execute(
-        "SELECT count(read_at), total(duration), coalesce(sum(shot_count), 0), coalesce(sum(caption_count), 0), "
-        f"(SELECT count(*) FROM (SELECT DISTINCT {corrections.IDENTITY} FROM corrections WHERE file_id IS NOT NULL)), "
-        "count(*) - count(coalesce(read_at, error)) FROM files"
+        "SELECT count(read_at), total(covered), coalesce(sum(shot_count), 0), coalesce(sum(caption_count), 0), ?, "
+        "count(*) - count(coalesce(read_at, error)) FROM files",
+        [corrections.total(db)],
     ).fetchone()
     return dict(zip(("files", "duration", "shots", "captions", "corrections", "waiting"), row, strict=True))
+
+
+def doubtful(db: sqlite3.Connection) -> dict[str, str]:
+    rows = db.execute("SELECT path, doubt FROM files WHERE doubt IS NOT NULL ORDER BY id")
+    return {os.fsdecode(path): DOUBTS[doubt] for path, doubt in rows}
 
 
 def _weights_now(settings: dict[str, Any]) -> str | None:
@@ -58,7 +70,6 @@ def status(db: sqlite3.Connection) -> Status:
         read = [(os.fsdecode(path), *rest) for path, *rest in db.execute(query)]
         parsed = {settings: json.loads(settings) for settings in {row[2] for row in read}}
         now = {settings: _weights_now(values) for settings, values in parsed.items()}
-        kept = db.execute("SELECT last_path, count(*) FROM corrections WHERE file_id IS NULL GROUP BY 1")
         return Status(
             **totals(db),
             failures=causes("error"),
@@ -68,5 +79,9 @@ def status(db: sqlite3.Connection) -> Status:
             ),
             skimmed=tuple(path for path, _, settings, _ in read if parsed[settings].get("skim")),
             unreadable=store.unreadable(db),
-            kept_corrections={os.fsdecode(path): count for path, count in kept},
+            kept_corrections=corrections.waiting(db),
+            partial=tuple(plan.partial(db)),
+            doubtful=doubtful(db),
+            folders=tuple(folders.remembered(db)),
+            pruned=db.execute("SELECT count(*) FROM pruned").fetchone()[0],
         )

@@ -2,10 +2,19 @@
 
 import os
 import re
+import signal
+import stat
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from jamak.cli.common import say
 
 if TYPE_CHECKING:
     from jamak.archive import Appearance, Hit
@@ -14,6 +23,51 @@ DEFAULT_DB = "jamak.db"
 Db = Annotated[str, typer.Option("--db", metavar="FILE", help="The index.")]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+class _Terminated(BaseException):
+    pass
+
+
+@contextmanager
+def closing_on_sigterm() -> Iterator[None]:
+    """On SIGTERM or SIGHUP, leave the block, which closes the index and empties its log, and then die of the signal."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    ours = [number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL]  # not under nohup
+    heard: list[int] = []
+
+    def stop(number: int, frame: object) -> None:
+        heard.append(number)
+        if len(heard) == 1:  # `timeout` sends it twice
+            raise _Terminated
+
+    try:
+        for number in ours:
+            signal.signal(number, stop)
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
+        if heard:
+            signal.raise_signal(heard[0])
+            raise SystemExit(128 + heard[0])  # the first process of a container outlives its own signals
+
+
+def now() -> str:
+    return time.strftime("%Y-%m-%d %H:%M:%S")
+
+
+def logs_to_a_file() -> bool:
+    try:
+        return stat.S_ISREG(os.fstat(sys.stderr.fileno()).st_mode)
+    except (OSError, ValueError):
+        return False
+
+
+def log(message: object, *, timed: bool = False) -> None:
+    """A line on standard error, after the time if it is `timed` or goes to a file."""
+    say(f"{now()} {message}" if timed or logs_to_a_file() else message)
 
 
 def path_filter(text: str) -> str | Path:

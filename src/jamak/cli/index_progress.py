@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from jamak.archive.run import Observer
-from jamak.cli.archive_common import clock, counted, shown
-from jamak.cli.common import console, say, say_error, say_warning
+from jamak.cli.archive_common import clock, counted, log, shown
+from jamak.cli.common import console
 from jamak.errors import InputError
 
 _LOG_SECONDS = 30
+
+Show = Callable[[str, float | None], None]  # takes a text, and the fraction done if that is known
 
 
 def describe(done: int, total: int, fraction: float, elapsed: float) -> str:
@@ -19,9 +21,9 @@ def describe(done: int, total: int, fraction: float, elapsed: float) -> str:
     return f"{done:,} of {counted(total, 'file')}, {int(fraction * 100)}%{left}"
 
 
-class _Watcher(Observer):
-    def __init__(self, show: Callable[[str, float | None], None]) -> None:
-        self._show = show
+class Watcher(Observer):
+    def __init__(self, show: Show, say: Callable[[str], None], *, unattended: bool) -> None:
+        self._show, self._say, self._unattended = show, say, unattended
         self._began: float | None = None
 
     def looking(self, found: int) -> None:
@@ -36,24 +38,30 @@ class _Watcher(Observer):
         self._show(f"{text}, {counted(workers, 'worker')}", fraction)
 
     def failed(self, error: InputError) -> None:
-        say_error(f"{shown(error.path)}: {error.cause}")
+        self._say(f"error: {shown(error.path)}: {error.cause}")
+
+    def failed_again(self, error: InputError) -> None:
+        if self._unattended:  # so that a search of the log for errors finds what is new
+            self._say(f"failed as before: {shown(error.path)}: {error.cause}")
+        else:
+            self.failed(error)
 
     def warned(self, message: str) -> None:
-        say_warning(message)
+        self._say(f"warning: {message}")
 
 
 @contextmanager
-def watching() -> Iterator[Observer]:
+def showing() -> Iterator[Show]:
     if not sys.stderr.isatty():
         logged = time.monotonic()
 
-        def log(text: str, fraction: float | None) -> None:
+        def show(text: str, fraction: float | None) -> None:
             nonlocal logged
             if time.monotonic() - logged >= _LOG_SECONDS:
                 logged = time.monotonic()
-                say(text)
+                log(text, timed=True)
 
-        yield _Watcher(log)
+        yield show
         return
 
     from rich.progress import BarColumn, Progress, TextColumn
@@ -61,6 +69,4 @@ def watching() -> Iterator[Observer]:
     columns = BarColumn(bar_width=30), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=console(), transient=True, refresh_per_second=4, redirect_stdout=False) as bar:
         task = bar.add_task("", total=None)
-        yield _Watcher(
-            lambda text, part: bar.update(task, description=text, completed=part, total=None if part is None else 1)
-        )
+        yield lambda text, part: bar.update(task, description=text, completed=part, total=None if part is None else 1)

@@ -1,28 +1,34 @@
 """`jamak status`."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jamak.cli.archive_common import DEFAULT_DB, Db, clock, counted, plain, shown
+from jamak.cli.archive_common import DEFAULT_DB, Db, clock, counted, plain, shown, shown_date
 from jamak.errors import UsageError
 
+if TYPE_CHECKING:
+    from jamak.archive import Folder
+
 _LISTED = 20
+_FLAGS = {"start": "from", "end": "to", "regions": "region", "checkpoints": "checkpoint"}
+DOUBTFUL = "whose text may be wrong; `jamak index --doubtful` reads again"
+PARTIAL = "with a partial reading (--from or --to); `jamak index PATH --outdated` reads in full"
+
+Everything = Annotated[bool, typer.Option("--all", help=f"List every file, not the first {_LISTED}.")]
+Format = Annotated[str, typer.Option("--format", metavar="NAME", help="table or json.")]
 
 
-def status(
-    db: Db = DEFAULT_DB,
-    everything: Annotated[bool, typer.Option("--all", help=f"List every file, not the first {_LISTED}.")] = False,
-    format: Annotated[str, typer.Option("--format", metavar="NAME", help="table or json.")] = "table",
-) -> None:
-    """Show the index's totals, its failures, and the files that older weights read."""
+def status(db: Db = DEFAULT_DB, everything: Everything = False, format: Format = "table") -> None:
+    """Show the index's totals, its folders, and the files that need attention."""
     from jamak.archive import Archive
     from jamak.formats.tables import json_line
+    from jamak.index.store import PRUNED_DAYS
 
-    if format not in ("table", "json"):
-        raise UsageError(f"--format must be table or json, not {format!r}")
+    check_format(format)
     found = Archive(db).status()
     if format == "json":
         sys.stdout.write(json_line(asdict(found)))
@@ -31,20 +37,61 @@ def status(
     print(f"{counted(found.files, 'file')}, {clock(found.duration)} of video:", ", ".join(counted(*c) for c in counts))
     if found.waiting:
         print(f"{counted(found.waiting, 'file')} waiting to be read")
-    lists = {
-        "failed; `jamak index` tries again": [f"{shown(p)}: {plain(c)}" for p, c in found.failures.items()],
-        "read with a warning": [f"{shown(p)}: {plain(c)}" for p, c in found.warnings.items()],
-        "read by older weights; `jamak index --outdated` reads again": list(map(shown, found.outdated)),
-        "only skimmed; `jamak index --outdated` reads in full": list(map(shown, found.skimmed)),
-        "pruned, whose corrections are kept; indexing the video again brings them back": [
-            f"{shown(path)}: {counted(count, 'correction')}" for path, count in found.kept_corrections.items()
-        ],
-    }
-    headed = {f"{counted(len(entries), 'file')} {heading}": entries for heading, entries in lists.items()}
-    unreadable = [f"{shown(path)}: {plain(cause)}" for path, cause in found.unreadable.items()]
-    folders = f"{counted(len(unreadable), 'folder')} or link{'s' * (len(unreadable) > 1)}"
-    headed[f"{folders} could not be read, so videos may be missing"] = unreadable
-    for heading, entries in headed.items():
+    if found.pruned:
+        print(f"{counted(found.pruned, 'reading')} of pruned files kept, each for {PRUNED_DAYS} days")
+    lists = file_lists(
+        {
+            "failed; `jamak index` tries again": found.failures,
+            "read with a warning": found.warnings,
+            DOUBTFUL: found.doubtful,
+            PARTIAL: found.partial,
+            "read by older weights; `jamak index --outdated` reads again": found.outdated,
+            "only skimmed; `jamak index PATH --outdated` reads in full": found.skimmed,
+            "pruned, whose corrections are kept; indexing the video again brings them back": {
+                path: counted(count, "correction") for path, count in found.kept_corrections.items()
+            },
+        }
+    )
+    unreadable = f"{counted(len(found.unreadable), 'folder')} or link{'s' * (len(found.unreadable) > 1)}"
+    lists[f"{unreadable} could not be read, so videos may be missing"] = _entries(found.unreadable)
+    lists[f"{counted(len(found.folders), 'folder')} remembered"] = list(map(_describe, found.folders))
+    print_lists(lists, everything)
+
+
+def _describe(folder: "Folder") -> str:
+    flags = []
+    for name, value in folder.options.items():
+        flag = "--" + "no-" * (value is False) + _FLAGS.get(name, name).replace("_", "-")
+        if isinstance(value, bool):
+            flags.append(flag)
+        elif name == "words":
+            flags.append(f"{flag} ({counted(len(value), 'word')})")
+        else:
+            for each in value if isinstance(value, list) else [value]:
+                flags.append(f"{flag} {','.join(map(str, each)) if isinstance(each, list) else repr(each)}")
+    when = f"last indexed {shown_date(folder.indexed_at)}" if folder.indexed_at else "not yet indexed to the end"
+    rest = (f", with {' '.join(flags)}" if flags else "") + (f"; {folder.error}" if folder.error else "")
+    return f"{shown(folder.path)}: {when}{plain(rest)}"
+
+
+def check_format(format: str) -> None:
+    if format not in ("table", "json"):
+        raise UsageError(f"--format must be table or json, not {format!r}")
+
+
+def _entries(paths: Mapping[str, str] | Sequence[str]) -> list[str]:
+    if isinstance(paths, Mapping):
+        return [f"{shown(path)}: {plain(cause)}" for path, cause in paths.items()]
+    return list(map(shown, paths))
+
+
+def file_lists(lists: Mapping[str, Mapping[str, str] | Sequence[str]]) -> dict[str, list[str]]:
+    """Paths, or paths with causes, under headings that start with their number."""
+    return {f"{counted(len(paths), 'file')} {heading}": _entries(paths) for heading, paths in lists.items()}
+
+
+def print_lists(lists: Mapping[str, Sequence[str]], everything: bool) -> None:
+    for heading, entries in lists.items():
         if entries:
             print(f"\n{heading}:")
             for entry in entries if everything else entries[:_LISTED]:

@@ -2,10 +2,11 @@
 
 import os
 import sqlite3
+import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _OLDEST_SQLITE = (3, 31)  # for generated columns
 _PATIENCE = 120.0  # seconds to wait for another writer
+_LOG_BYTES = 4 << 20  # a longer write-ahead log is copied into the index
 _NOT_OURS = "not a jamak index, so it was left as it is; name another file with --db"
 _UNWRITABLE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 _CAUSES = {
@@ -26,10 +28,20 @@ _CAUSES = {
     sqlite3.SQLITE_BUSY: "another program keeps the index locked",
     sqlite3.SQLITE_READONLY: "the index or its folder is read-only",
     sqlite3.SQLITE_CANTOPEN: "the index cannot be opened; check its permissions and its folder's, and the disk's space",
-    sqlite3.SQLITE_CORRUPT: "the index is damaged; restore a copy, or index into a new file",
+    sqlite3.SQLITE_CORRUPT: "the index is damaged; put a backup in its place with `jamak restore`, or index anew",
     sqlite3.SQLITE_NOTADB: _NOT_OURS,
 }
 _copying = threading.Lock()
+_read_only: list[str] = []
+
+
+class DamageError(InputError):
+    """SQLite found the file to be corrupt."""
+
+
+class _Connection(sqlite3.Connection):
+    path: Path
+    stamp: tuple[int, int] | None = None  # of a file that is read without locks, when it was opened
 
 
 @cache
@@ -52,22 +64,45 @@ def _code(error: sqlite3.Error) -> int:
 
 
 @contextmanager
-def opened(path: str | os.PathLike[str], *, create: bool = False) -> Iterator[sqlite3.Connection]:
-    """A connection to an index of the current version. SQLite's errors inside the block become InputError."""
+def opened(
+    path: str | os.PathLike[str], *, create: bool = False, read_only: bool = False, upgrade: bool = True
+) -> Iterator[sqlite3.Connection]:
+    """A connection to an index of the current version. SQLite's errors inside the block become InputError.
+
+    `read_only` changes neither the file nor its folder. Without `upgrade`, an older index keeps its version.
+    """
     _check_sqlite()
+    read_only = read_only or (bool(_read_only) and os.path.realpath(path) in _read_only)
     try:
-        with closing(_open(Path(path), create)) as db:
+        with closing(_open(Path(path), create, read_only, upgrade)) as db, _undisturbed(db):
             yield db
     except sqlite3.Error as error:
         if _code(error) not in _CAUSES:
             raise
-        raise InputError(path, _CAUSES[_code(error)]) from error
+        cause = _CAUSES[_code(error)]
+        if _code(error) in _UNWRITABLE and not read_only and (foreign := _foreign_files(Path(path))):
+            names = " and ".join(file.name for file in foreign)
+            cause = f"{names} cannot be written; have their owner, who has opened the index too, let you write to them"
+        raise (DamageError if _code(error) == sqlite3.SQLITE_CORRUPT else InputError)(path, cause) from error
+
+
+@contextmanager
+def read_only(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Inside the block, every thread opens this index read-only."""
+    _read_only.append(real := os.path.realpath(path))
+    try:
+        yield
+    finally:
+        _read_only.remove(real)
 
 
 @contextmanager
 def transaction(db: sqlite3.Connection, *, write: bool = True) -> Iterator[None]:
-    """All of the block's writes or none. Without `write`, one unchanging view for the block's reads."""
-    if db.in_transaction and not write:
+    """All of the block's writes or none. Without `write`, one unchanging view for the block's reads.
+
+    Inside another transaction, the block is part of that one.
+    """
+    if db.in_transaction:
         yield
         return
     db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -77,6 +112,61 @@ def transaction(db: sqlite3.Connection, *, write: bool = True) -> Iterator[None]
     except BaseException:
         db.rollback()
         raise
+    if write and isinstance(db, _Connection) and _size(beside(db.path, "-wal")) > _LOG_BYTES:
+        _checkpoint(db)
+
+
+def _checkpoint(db: _Connection) -> None:
+    """Copy the log into the index, while holding the lock that a writer needs.
+
+    Up to SQLite 3.51.2, a checkpoint that starts while another connection commits can lose that commit and corrupt
+    the index (sqlite.org/wal.html#walresetbug). Automatic checkpoints take no such lock, so they are turned off. Nor
+    will a FULL one do, since it goes on without the lock when it cannot get it. The checkpoint at the closing of the
+    last connection locks the whole file, and is safe.
+    """
+    with suppress(sqlite3.OperationalError):  # the commit stands, and the next one tries this again
+        db.execute("BEGIN IMMEDIATE")
+        try:
+            with closing(_connect(db.path, "mode=rw")) as other:
+                other.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        finally:
+            db.rollback()
+
+
+def beside(path: str | os.PathLike[str], ending: str) -> Path:
+    """One of the files that SQLite keeps beside an index, such as its "-wal"."""
+    return Path(os.path.realpath(path) + ending)
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except OSError:
+        return 0
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    try:
+        status = path.stat()
+    except OSError:
+        return 0, 0
+    return status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def _undisturbed(db: _Connection) -> Iterator[None]:
+    """What was read without locks may be wrong, or look damaged, if the owner wrote to the file meanwhile."""
+
+    def check() -> None:
+        if db.stamp and db.stamp != _stamp(db.path):
+            raise InputError(db.path, "the index changed while it was being read; try again")
+
+    try:
+        yield
+    except Exception:
+        check()
+        raise
+    check()
 
 
 def _uri(path: PurePath) -> str:
@@ -87,8 +177,11 @@ def _uri(path: PurePath) -> str:
     return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
-    return sqlite3.connect(f"{_uri(path.absolute())}?{mode}", uri=True, timeout=_PATIENCE, isolation_level=None)
+def _connect(path: Path, mode: str) -> _Connection:
+    path = path.absolute()
+    db = sqlite3.connect(f"{_uri(path)}?{mode}", uri=True, timeout=_PATIENCE, isolation_level=None, factory=_Connection)
+    db.path = path
+    return db
 
 
 def _version(db: sqlite3.Connection, path: Path) -> int:
@@ -107,7 +200,7 @@ def _look_first(path: Path) -> None:
     """Refuse a file without locking it, replaying its journal or making files beside it."""
     if not path.stat().st_size:
         return
-    unfinished = Path(f"{path}-journal").exists()
+    unfinished = beside(path, "-journal").exists()
     try:
         with closing(_connect(path, "immutable=1")) as db:
             # SQLite takes a file of one byte, or another program's database with no tables yet, for an empty one.
@@ -119,32 +212,30 @@ def _look_first(path: Path) -> None:
             raise
 
 
-def _open(path: Path, create: bool) -> sqlite3.Connection:
+def _open(path: Path, create: bool, read_only: bool, upgrade: bool) -> _Connection:
     try:
         if path.is_dir():
             raise InputError(path, "a folder, not an index; name a file with --db")
         if path.exists():
             _look_first(path)
+            read_only = read_only or not os.access(path, os.W_OK)
         elif create:
             path.parent.mkdir(parents=True, exist_ok=True)
         else:
             raise InputError(path, "no such index; make one with `jamak index`, or name another with --db")
     except OSError as error:
         raise InputError(path, cause_of(error)) from error
-    db = _connect(path, "mode=rwc" if create else "mode=rw")
+    if read_only and create:
+        raise InputError(path, _CAUSES[sqlite3.SQLITE_READONLY])
+    db = _connect_as_guest(path) if read_only else _connect_to_write(path, create)
     try:
-        try:
-            version = _version(db, path)
-        except sqlite3.OperationalError as error:
-            if create or _code(error) == sqlite3.SQLITE_BUSY:
-                raise
-            db.close()
-            db = _connect_without_room(path)
-            version = _version(db, path)
+        version = _version(db, path)
         if version == 0 and not create:  # an indexer was stopped before its first write, or is about to make it
             db.close()
-            db = sqlite3.connect(":memory:", isolation_level=None)
-        if version < len(schema.MIGRATIONS):
+            db = sqlite3.connect(":memory:", isolation_level=None, factory=_Connection)
+            db.path = path
+            _migrate(db, path)
+        elif upgrade and version < len(schema.MIGRATIONS):
             try:
                 _migrate(db, path)
             except sqlite3.OperationalError as error:
@@ -152,7 +243,7 @@ def _open(path: Path, create: bool) -> sqlite3.Connection:
                     raise
                 db.close()
                 with _copying:
-                    folder = _upgraded_copy(path.absolute(), path.stat().st_mtime_ns)
+                    folder = _upgraded_copy(path.absolute(), _stamp(path), _size(beside(path, "-wal")))
                 db = _connect(Path(folder.name, "copy.db"), "immutable=1")
         if create:
             _use_log(db)
@@ -163,18 +254,83 @@ def _open(path: Path, create: bool) -> sqlite3.Connection:
     return db
 
 
-def _connect_without_room(path: Path) -> sqlite3.Connection:
+def _connect_to_write(path: Path, create: bool) -> _Connection:
+    if not _size(beside(path, "-wal")):
+        for file in _foreign_files(path):  # left by a colleague's search with an earlier release; they hold nothing
+            with suppress(OSError):
+                file.unlink()
+    db = _connect(path, "mode=rwc" if create else "mode=rw")
+    try:
+        db.execute("PRAGMA wal_autocheckpoint = 0")  # see `_checkpoint`
+        db.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES}")
+        _version(db, path)
+    except BaseException as error:
+        db.close()
+        if create or not isinstance(error, sqlite3.OperationalError) or _code(error) == sqlite3.SQLITE_BUSY:
+            raise
+        return _connect_without_room(path)
+    return db
+
+
+def _foreign_files(path: Path) -> list[Path]:
+    """The log and its shared memory, if a user who can write to the index cannot write to them."""
+    log = beside(path, "-wal"), beside(path, "-shm")
+    return [file for file in log if file.exists() and not os.access(file, os.W_OK) and os.access(path, os.W_OK)]
+
+
+def _connect_without_room(path: Path) -> _Connection:
     """On a full or read-only disk, SQLite cannot make the file through which connections share the log."""
-    log = Path(f"{path}-wal")
-    if not log.exists() or not log.stat().st_size:
-        return _connect(path, "immutable=1")
+    if not _size(beside(path, "-wal")):
+        return _connect_without_locks(path)
     db = _connect(path, "mode=rw")
     db.execute("PRAGMA locking_mode = EXCLUSIVE")
     return db
 
 
+def _connect_without_locks(path: Path) -> _Connection:
+    stamp = _stamp(path)
+    db = _connect(path, "immutable=1")
+    db.stamp = stamp
+    return db
+
+
+def _connect_as_guest(path: Path) -> _Connection:
+    """Read through the owner's log if there is one, and make none.
+
+    Even a read-only connection makes the log and its shared memory where they are missing. They would belong to the
+    guest, and the owner could write to neither them nor the index.
+    """
+    if not beside(path, "-wal").exists() and not beside(path, "-journal").exists():
+        return _connect_without_locks(path)
+    db = _connect(path, "mode=ro")
+    try:
+        _version(db, path)
+    except BaseException as error:
+        db.close()
+        if not isinstance(error, sqlite3.OperationalError) or _code(error) == sqlite3.SQLITE_BUSY:
+            raise
+        db = _connect_without_room(path)
+        db.execute("PRAGMA query_only = ON")
+        return db
+    if not _size(beside(path, "-wal")) and (made := _guests_files(path)):  # the owner closed it just after our look
+        db.close()
+        for file in made:
+            with suppress(OSError):
+                file.unlink()
+        return _connect_without_locks(path)
+    return db
+
+
+def _guests_files(path: Path) -> list[Path]:
+    """The log and its shared memory, if they are ours though the index is another user's and closed to us."""
+    with suppress(OSError):
+        if sys.platform != "win32" and path.stat().st_uid != os.geteuid() and not os.access(path, os.W_OK):
+            return [file for file in (beside(path, "-wal"), beside(path, "-shm")) if file.stat().st_uid == os.geteuid()]
+    return []
+
+
 @cache
-def _upgraded_copy(path: Path, mtime_ns: int) -> "TemporaryDirectory[str]":
+def _upgraded_copy(path: Path, stamp: tuple[int, int], log_size: int) -> "TemporaryDirectory[str]":
     """An older index on a read-only or full disk is searched through a copy, which lasts as long as the process."""
     from tempfile import TemporaryDirectory
 
@@ -183,7 +339,8 @@ def _upgraded_copy(path: Path, mtime_ns: int) -> "TemporaryDirectory[str]":
     except OSError as error:
         raise InputError(path, "made by an older jamak, and there is no room to upgrade it or a copy") from error
     with (
-        closing(_connect_without_room(path)) as old,
+        closing(_connect_as_guest(path)) as old,
+        _undisturbed(old),
         closing(_connect(Path(folder.name, "copy.db"), "mode=rwc")) as new,
     ):
         old.backup(new)

@@ -13,6 +13,14 @@ from jamak.index.naming import Details, details_of
 
 Splices = tuple[tuple[int, float, int], ...]  # as `jamak.video.seeking` finds them
 
+# Why a reading may be wrong. Only releases that made index versions 1 and 2 stored readings of the first three sorts.
+DOUBTS = {
+    "copy": "it was taken for a copy of another file without a hash of all its bytes",
+    "changed": "it may have changed while it was being read",
+    "fault": "it was read as damaged, which may have been a passing fault of the disk or the GPU's driver",
+    "mismatch": "its bytes are not those that were read",
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Content:
@@ -21,7 +29,9 @@ class Content:
     size: int
     mtime_ns: int
     sample: str
-    digest: str
+    digest: str  # empty, as `sample` is, if the file changed while it was being read
+    ctime_ns: int | None = None  # unlike `mtime_ns`, no program can set it back
+    inode: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +53,7 @@ class File:
     service: str | None
     has_kinds: bool
     splices: Splices | None
+    doubt: str | None = None
 
     def has_stamp(self, size: int, mtime_ns: int) -> bool:
         """Whether it was read with this size and time of change."""
@@ -105,7 +116,7 @@ def select(db: sqlite3.Connection, condition: str = "1", parameters: Sequence[An
     cursor = db.cursor()
     cursor.row_factory = sqlite3.Row
     for row in cursor.execute(f"SELECT * FROM files WHERE {condition} ORDER BY id", parameters).fetchall():
-        stamp = row["size"], row["mtime_ns"], row["sample"], row["digest"]
+        stamp = row["size"], row["mtime_ns"], row["sample"], row["digest"], row["ctime_ns"], row["inode"]
         yield File(
             id=row["id"],
             path=os.fsdecode(row["path"]),
@@ -122,6 +133,7 @@ def select(db: sqlite3.Connection, condition: str = "1", parameters: Sequence[An
             service=row["service"],
             has_kinds=bool(row["has_kinds"]),
             splices=row["splices"] and tuple(map(tuple, json.loads(row["splices"]))),
+            doubt=row["doubt"],
         )
 
 

@@ -17,7 +17,7 @@ from jamak.index.naming import details_of
 APPLICATION_ID = int.from_bytes(b"JAMK")
 
 # A caption's id is its file's id, then this many bits that count its lines. FTS5 gives matches in order of id, so
-# hits come out file by file and in time order with no sorting, and one file's lines are one range of ids.
+# hits come out file by file with no sorting, and one file's lines are one range of ids.
 LINE_BITS = 22
 
 _VERSION_1 = (
@@ -200,5 +200,5 @@ MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_create, _add_kinds_an
 
 
 def id_range(file_id: int) -> tuple[int, int]:
-    """The first and last id that a file's captions can have."""
-    return file_id << LINE_BITS, ((file_id + 1) << LINE_BITS) - 1
+    """The first and last id of the lines in a file's picture. The top quarter of its ids is for sidecars and tracks."""
+    return file_id << LINE_BITS, (file_id << LINE_BITS) + (3 << LINE_BITS - 2) - 1

@@ -1,18 +1,20 @@
-"""What an indexing run writes. Each function is one transaction."""
+"""What an indexing run writes. Each function is one transaction, or part of its caller's."""
 
 import json
 import os
 import sqlite3
 import time
+import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import asdict, astuple, dataclass, field, replace
 from typing import Any
 
 from jamak.index import corrections, details, files, lines
 from jamak.index.database import transaction
 from jamak.index.files import Content, File, Splices
-from jamak.index.schema import id_range
 from jamak.results import Reading
+
+PRUNED_DAYS = 90  # for which the reading of a pruned file is kept
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +28,13 @@ class Result:
     warning: str | None = None
     splices: Splices | None = None
     has_kinds: bool = True
+    doubt: str | None = None
+
+    @property
+    def covered(self) -> float:
+        """The seconds of the file that were read."""
+        end = min(self.reading.duration, self.settings.get("end") or self.reading.duration)
+        return max(0.0, float(end - self.settings.get("start", 0.0)))
 
 
 def enlist(db: sqlite3.Connection, paths: Iterable[str]) -> list[int]:
@@ -36,16 +45,19 @@ def enlist(db: sqlite3.Connection, paths: Iterable[str]) -> list[int]:
 
 def save(db: sqlite3.Connection, path: str, result: Result) -> None:
     """Replace all that is known of a file with a new reading, carrying its corrections over."""
-    reading = result.reading
+    reading, content = result.reading, result.content
     with transaction(db):
         file_id = files.register(db, path)
+        old = files.by_id(db, file_id)
+        if old and old.content and old.content.digest != content.digest and _is_look_alike(db, old, content):
+            corrections.release(db, old)
         db.execute(
-            "UPDATE files SET error = NULL, read_at = ?, size = ?, mtime_ns = ?, sample = ?, digest = ?, weights = ?, "
-            "settings = ?, warning = ?, width = ?, height = ?, duration = ?, shot_count = ?, splices = ?, "
-            "has_kinds = ? WHERE id = ?",
+            "UPDATE files SET error = NULL, read_at = ?, size = ?, mtime_ns = ?, sample = ?, digest = ?, ctime_ns = ?, "
+            "inode = ?, weights = ?, settings = ?, warning = ?, width = ?, height = ?, duration = ?, shot_count = ?, "
+            "splices = ?, has_kinds = ?, doubt = ?, covered = ? WHERE id = ?",
             [
                 time.time(),
-                *astuple(result.content),
+                *astuple(content),
                 result.weights,
                 json.dumps(result.settings, sort_keys=True),
                 result.warning and files.readable(result.warning),
@@ -55,6 +67,8 @@ def save(db: sqlite3.Connection, path: str, result: Result) -> None:
                 len(reading.shots),
                 None if result.splices is None else json.dumps(result.splices),
                 result.has_kinds,
+                result.doubt,
+                result.covered,
                 file_id,
             ],
         )
@@ -62,35 +76,69 @@ def save(db: sqlite3.Connection, path: str, result: Result) -> None:
         shots = [(file_id, float(shot.start), float(shot.end)) for shot in reading.shots]
         db.executemany("INSERT OR IGNORE INTO shots VALUES (?, ?, ?)", shots)
 
-        details.inherit(db, file_id, result.content.digest)
-        corrections.inherit(db, file_id, path, result.content.digest)
-        carried = corrections.match(db, file_id, reading, result.content.digest)
-        first = _first_free_id(db, file_id, len(carried))
-        lines.delete(db, *id_range(file_id))
-        lines.insert(db, corrections.attach(db, file_id, enumerate(carried, first)))
-        lines.summarise(db, file_id)
+        db.execute("DELETE FROM pruned WHERE digest = ?", [content.digest])
+        details.inherit(db, file_id, content.digest)
+        corrections.place(db, file_id, path, reading, content.digest)
 
 
-def copy(db: sqlite3.Connection, original: File, path: str, mtime_ns: int) -> None:
-    """Give a path the reading of a file that has the same bytes."""
-    assert original.content
-    with transaction(db, write=False):
-        captions = tuple(corrections.as_read(db, original.id).values())
-        reading = Reading(
-            path, original.width, original.height, original.duration, lines.shots_of(db, original.id), captions
-        )
-    stamp = replace(original.content, mtime_ns=mtime_ns)
-    how = original.weights or "", original.settings, original.warning, original.splices, original.has_kinds
-    save(db, path, Result(reading, stamp, *how))
+def _is_look_alike(db: sqlite3.Connection, file: File, content: Content) -> bool:
+    """Whether a file had only the size and time of its supposed copies, whose corrections are then not its own."""
+    return file.has_stamp(content.size, content.mtime_ns) and bool(files.copies_of(db, file.id))
 
 
-def _first_free_id(db: sqlite3.Connection, file_id: int, count: int) -> int:
-    """Ids go on from the last reading's, so that a page left open cannot correct the wrong line."""
-    first, last = id_range(file_id)
-    (used,) = db.execute("SELECT max(id) FROM captions WHERE id BETWEEN ? AND ?", [first, last]).fetchone()
-    if count > last - first:
-        raise OverflowError(f"an index holds at most {last - first:,} captions of one file")
-    return first if used is None or used + count > last else used + 1
+def result_of(db: sqlite3.Connection, file: File) -> Result:
+    """A file's reading as it was saved, without corrections. The caller holds the transaction that gave `file`."""
+    assert file.content
+    captions = tuple(corrections.as_read(db, file.id).values())
+    reading = Reading(file.path, file.width, file.height, file.duration, lines.shots_of(db, file.id), captions)
+    how = file.weights or "", file.settings, file.warning, file.splices, file.has_kinds, file.doubt
+    return Result(reading, file.content, *how)
+
+
+def keep_pruned(db: sqlite3.Connection, result: Result, at: float | None = None) -> None:
+    """Keep a reading that has no file, unless its content has one or is kept already."""
+    content = result.content
+    if content.digest and not files.with_digest(db, content.digest):
+        fields = asdict(replace(result, reading=replace(result.reading, captions=())))
+        packed = zlib.compress(json.dumps(fields | {"reading": result.reading.to_dict()}).encode())
+        with transaction(db):
+            row = [content.digest, content.size, content.sample, at or time.time(), packed]
+            db.execute("INSERT OR IGNORE INTO pruned VALUES (?, ?, ?, ?, ?)", row)
+
+
+def pruned(db: sqlite3.Connection, digest: str) -> Result | None:
+    row = db.execute("SELECT result FROM pruned WHERE digest = ?", [digest]).fetchone()
+    if row is None:
+        return None
+    fields = json.loads(zlib.decompress(row[0]))
+    fields["splices"] = fields["splices"] and tuple(map(tuple, fields["splices"]))
+    return Result(**fields | {"reading": Reading.from_dict(fields["reading"]), "content": Content(**fields["content"])})
+
+
+def expire_pruned(db: sqlite3.Connection) -> None:
+    with transaction(db):
+        db.execute("DELETE FROM pruned WHERE pruned_at < ?", [time.time() - PRUNED_DAYS * 86400])
+
+
+def confirm(db: sqlite3.Connection, contents: Mapping[int, Content], *, hashed: bool) -> None:
+    """Note the new times of files that still hold what was read. If all of it was `hashed`, that is past doubt."""
+    with transaction(db):
+        for file_id, content in contents.items():
+            values = {"id": file_id, **asdict(content)}
+            same = "id = :id AND digest = :digest"
+            db.execute(
+                f"UPDATE files SET mtime_ns = :mtime_ns, ctime_ns = :ctime_ns, inode = :inode WHERE {same}", values
+            )
+            if hashed:
+                db.execute(f"UPDATE files SET doubt = NULL WHERE {same} AND doubt IN ('copy', 'mismatch')", values)
+                # What failed was another version of the file, which has since been put back.
+                db.execute(f"UPDATE files SET error = NULL WHERE {same} AND failed_mtime_ns != :mtime_ns", values)
+
+
+def refute(db: sqlite3.Connection, file: File) -> None:
+    """Note that a file has the size and time that were read, but other bytes."""
+    with transaction(db):
+        db.execute("UPDATE files SET doubt = 'mismatch' WHERE id = ? AND read_at = ?", [file.id, file.read_at])
 
 
 def fail(db: sqlite3.Connection, path: str, cause: str, stamp: tuple[int, int] | None = None) -> None:
@@ -103,38 +151,40 @@ def fail(db: sqlite3.Connection, path: str, cause: str, stamp: tuple[int, int] |
         )
 
 
-def relocate(db: sqlite3.Connection, moves: Mapping[int, tuple[str, int | None]]) -> int:
-    """Give files their new path and time of change, or no time if what moved is a failure and not what was read.
+def relocate(db: sqlite3.Connection, moves: Mapping[int, tuple[str, Content | None]]) -> int:
+    """Give files their new path and times, or no times if what moved is a failure and not what was read.
 
     They may swap places. Whatever one replaces is forgotten: the result is as for `forget`.
     """
     homeless = 0
     with transaction(db):
         db.executemany("UPDATE files SET path = 'moving ' || id WHERE id = ?", [(file_id,) for file_id in moves])
-        for file_id, (path, mtime_ns) in moves.items():
+        for file_id, (path, content) in moves.items():
             if replaced := files.by_path(db, path):
                 homeless += _forget(db, replaced)
             names = files.stored(path), files.fold_path(path)
             db.execute("UPDATE files SET path = ?, folded_path = ? WHERE id = ?", [*names, file_id])
-            if mtime_ns is not None:
-                db.execute("UPDATE files SET mtime_ns = ?, error = NULL WHERE id = ?", [mtime_ns, file_id])
+            if content is not None:
+                db.execute("UPDATE files SET error = NULL WHERE id = ?", [file_id])
+                confirm(db, {file_id: content}, hashed=True)  # a file in doubt moves only on its whole hash
             details.refresh(db, file_id)
     return homeless
 
 
 def forget(db: sqlite3.Connection, file_id: int) -> int:
-    """Returns how many of its corrections no other file has. They stay in the index, and wait for their content."""
+    """Returns how many of its corrections no other file has. They and its reading wait for their content."""
     with transaction(db):
         file = files.by_id(db, file_id)
         return _forget(db, file) if file else 0
 
 
 def _forget(db: sqlite3.Connection, file: File) -> int:
+    result = result_of(db, file) if file.content and not files.copies_of(db, file.id) else None
     details.bequeath(db, file.id)
-    homeless = corrections.bequeath(db, file)
-    lines.delete(db, *id_range(file.id))
-    lines.summarise(db, file.id)
+    homeless = corrections.release(db, file)
     db.execute("DELETE FROM files WHERE id = ?", [file.id])
+    if result:
+        keep_pruned(db, result)
     return homeless
 
 

@@ -29,9 +29,13 @@ _STATEMENTS = (
     "UPDATE files SET covered = duration",
     # Earlier versions hashed a file after reading it, and did not notice a change that kept its size. Reading seldom
     # takes longer than the video lasts.
-    "UPDATE files SET doubt = 'changed' WHERE mtime_ns / 1e9 BETWEEN read_at - duration - 1 AND read_at",
+    """UPDATE files SET doubt = 'changed' WHERE digest IN (
+        SELECT digest FROM (SELECT digest, min(read_at) AS first, mtime_ns, duration FROM files GROUP BY digest)
+        WHERE digest != '' AND mtime_ns / 1e9 BETWEEN first - duration - 1 AND first
+    )""",
     # They took a fault of the disk or the driver for damage in the file.
-    "UPDATE files SET doubt = 'fault' WHERE warning LIKE '%damage%' OR warning LIKE '%cut %'",
+    "UPDATE files SET doubt = 'fault' "
+    "WHERE warning LIKE '%read all that could be decoded%' OR warning LIKE '%decord could not read past%'",
     # They took a file for a copy on its size, its time and five blocks of 64 KiB.
     """UPDATE files SET doubt = 'copy' WHERE doubt IS NULL AND size > 5 * 65536 AND (digest, mtime_ns) IN (
         SELECT digest, mtime_ns FROM files WHERE digest != '' GROUP BY 1, 2 HAVING count(*) > 1
