@@ -22,7 +22,7 @@ def test_a_model_comes_back_whole(tmp_path):
     assert loaded.config == reader.config
     assert not loaded.training
     with safe_open(tmp_path / "r.safetensors", "pt") as file:
-        assert file.metadata()["format"] == "2"
+        assert file.metadata()["format"] == "3"
     torch.testing.assert_close(loaded.state_dict(), reader.state_dict())
 
 
@@ -67,7 +67,7 @@ def test_released_architectures_keep_their_tensors(architecture, config, count, 
 @pytest.mark.parametrize(
     ("metadata", "cause"),
     [
-        ({"format": "3", "architecture": "line-reader", "config": "{}"}, "newer jamak"),
+        ({"format": "4", "architecture": "line-reader", "config": "{}"}, "newer jamak"),
         ({"format": "1", "architecture": "line-reader", "config": "{}"}, "do not fit"),
         (None, "not a jamak weights file"),
     ],

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import operator
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -56,6 +57,7 @@ _CONVERSIONS: dict[str, tuple[Callable[[Any], Any], str]] = {
     "end": (lambda end: None if end is None else _number(end), "a number of seconds, or None"),
     "checkpoints": (_each(Path), "a list of paths"),
     "words": (_each(_text), "a list of strings"),
+    "stream": (lambda stream: None if stream is None else operator.index(stream), "a whole number, or None"),
     "min_confidence": (_number, "a number from 0 to 1"),
     "explain": (lambda folder: None if folder is None else Path(folder), "a folder's path, or None"),
 }
@@ -82,6 +84,7 @@ class ReadOptions:
     min_confidence: float = 0.0
     explain: Path | None = None  # a folder for each stage's pictures
     skim: bool = False  # decode key frames only, where they are at most a second apart; else as `fast`
+    stream: int | None = None  # the video to read, where a file holds several
 
     @classmethod
     def of(cls, **keywords: Any) -> "ReadOptions":
@@ -111,6 +114,8 @@ class ReadOptions:
                 raise UsageError(f"a region is X0,Y0,X1,Y1 from 0 to 1, with X0 < X1 and Y0 < Y1, not {region}")
         if not (0 <= self.start < (math.inf if self.end is None else self.end)):
             raise UsageError(f"the start ({self.start} s) must be 0 or more, and before the end")
+        if self.stream is not None and self.stream < 1:
+            raise UsageError(f"streams are counted from 1, so stream cannot be {self.stream}")
         if not 0 <= self.min_confidence <= 1:
             raise UsageError(f"the least confidence (min_confidence) must be from 0 to 1, not {self.min_confidence}")
 

@@ -23,7 +23,7 @@ from jamak.errors import InputError, JamakError
 
 Model = TypeVar("Model", bound=nn.Module)
 
-FORMAT_VERSION = 2  # 1 differs only in lacking some architectures and config keys, which have defaults
+FORMAT_VERSION = 3  # 1 and 2 differ only in lacking some architectures and config keys, which have defaults
 OWN = "own"
 _LARGE = 4096  # numbers
 

@@ -126,6 +126,9 @@ def _read_options(
     ] = False,
     start: Annotated[str | None, _option("--from", "TIME", "Start here: seconds, or H:MM:SS.")] = None,
     end: Annotated[str | None, _option("--to", "TIME", "Stop here.")] = None,
+    stream: Annotated[
+        int | None, _option("--stream", "N", "The video to read, where a file holds several; a warning lists them.")
+    ] = None,
     checkpoint: Annotated[
         list[Path] | None, _option("--checkpoint", "FILE", "Weights to use instead of the shipped ones. Repeatable.")
     ] = None,
@@ -151,6 +154,7 @@ def _read_options(
         regions=tuple(map(parse_region, region or ())),
         fast=fast,
         skim=skim,
+        stream=stream,
         start=0.0 if start is None else parse_time(start, "--from"),
         end=None if end is None else parse_time(end, "--to"),
         checkpoints=tuple(checkpoint or ()),

@@ -87,7 +87,7 @@ class Pipeline:
         threads = int(isolation.available_threads() <= 2)
         manner: dict[str, Any] = {"fast": o.fast, "skim": o.skim, "threads": threads, "gpu": self.gpu}
         with (
-            open_video(file.path, decoder=o.decoder, start=o.start, end=o.end, **manner) as video,
+            open_video(file.path, decoder=o.decoder, start=o.start, end=o.end, stream=o.stream, **manner) as video,
             self._running(video=True),
         ):
             stop = min((t for t in (video.duration, o.end) if t is not None), default=None)

@@ -38,6 +38,7 @@ class Keywords(TypedDict, total=False):
     min_confidence: float
     explain: str | os.PathLike[str] | None
     skim: bool
+    stream: int | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,14 +12,14 @@ from typing import IO, Any
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from PIL import Image, ImageOps
+from PIL import Image
 from torch import Tensor
 
 from jamak.errors import InputError, UsageError
 from jamak.video import MAX_PIXELS, is_still, load_still
 from jamak.video.files import cause_of
 from jamak.video.frames import Pixels
-from jamak.video.stills import _eight_bit, _opaque
+from jamak.video.stills import pixels_of
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Image.Image | NDArray[np.uint8] | Tensor
 
@@ -108,7 +108,7 @@ def _from_image(image: Image.Image) -> Still:
     name = os.fsdecode(getattr(image, "filename", "") or "<image>")
     _check_size("image", image.height, image.width)
     try:
-        return Still(name, np.array(_opaque(_eight_bit(ImageOps.exif_transpose(image)))))
+        return Still(name, pixels_of(image))
     except (OSError, ValueError, SyntaxError, EOFError) as error:  # Pillow decodes only now
         raise InputError(name, f"the picture is damaged or closed: {cause_of(error)}") from error
 
