@@ -5,7 +5,7 @@ from support.fake_reader import reading_of
 from support.indexes import contents, line, put, put_lines, texts
 
 from jamak import Archive, Caption, Reading, UsageError
-from jamak.index import corrections, lines, review, store
+from jamak.index import corrections, files, lines, review, store
 from jamak.index.database import opened
 from jamak.index.filters import Filters
 
@@ -40,12 +40,14 @@ def test_a_correction_is_searchable_at_once(archive):
     assert archive.search("김칠수") == []
 
 
-def test_undoing_leaves_no_trace(archive, tmp_path):
+def test_undoing_leaves_no_trace_but_in_the_history(archive, tmp_path):
     line_id = correct(archive, "김철수 기자", "두 번째 수정")
     with opened(archive.db) as db:
         assert corrections.undo(db, line_id)
         assert not corrections.undo(db, line_id)
-    assert contents(archive.db) == contents(put(tmp_path / "b.db", reading(ABOVE, MISREAD), "same").db)
+    fresh = put(tmp_path / "b.db", reading(ABOVE, MISREAD), "same")
+    assert {**contents(archive.db), "corrections": []} == contents(fresh.db)
+    assert archive.status().corrections == 0
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_a_corrected_kind_takes_its_role_and_survives_reading_again(tmp_path):
     line_id = correct(archive, "김칠수 기자", kind="name")
     assert archive.search("기자 새솔") == []
     with opened(archive.db) as db:
-        assert corrections.reviewed(db, 1) == set()  # nobody has vouched for the letters
+        assert corrections.labelled(db, files.by_id(db, 1)) == []  # nobody has vouched for the letters
         assert review.corrected(db, 9, Filters(kinds=["name"])) == [line_id]
 
     read("김철수 기자")
@@ -146,7 +148,7 @@ def test_a_corrected_kind_takes_its_role_and_survives_reading_again(tmp_path):
         corrections.undo(db, line_id)
         assert (archive.people(), archive.search("김철수")[0].kind) == ([], "subtitle")
         store.forget(db, 1)
-    assert not any(rows for table, rows in contents(archive.db).items() if table != "corrections")
+    assert not any(contents(archive.db).values())
 
 
 def test_a_line_that_is_put_back_joins_no_other_block(tmp_path):

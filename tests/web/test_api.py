@@ -49,6 +49,8 @@ def test_a_hit(client, footage):
         "exact": True,
         "reviewed": False,
         **dict.fromkeys(["kind", "block", "aired", "channel", "programme", "read"]),
+        "revision": 0,
+        "edited": [],
         "lines": [(1 << 22) + 1],
         "citation": "“대통령 담화” 0:00:04 (news.mp4)",
         "repeats": 0,

@@ -11,10 +11,10 @@ from PIL import Image
 from jamak.archive import content
 from jamak.errors import InputError
 from jamak.formats import write_whole
-from jamak.index import corrections, lines
+from jamak.index import corrections
 from jamak.index.database import transaction
 from jamak.index.files import File
-from jamak.results import Caption
+from jamak.results import Box, Caption
 from jamak.textfile import read_text
 from jamak.video import is_still, load_still, seeking
 from jamak.video.files import cause_of
@@ -46,16 +46,31 @@ def splices_of(file: File) -> seeking.Splices:
 
 def picture_of(file: File, caption: Caption) -> Image.Image:
     """The whole frame, halfway through the caption's time, when any fade is over."""
+    return frame_at(file, (caption.start + caption.end) / 2)
+
+
+def frame_at(file: File, seconds: float) -> Image.Image:
     check_unchanged(file)
     if is_still(file.path):
         return Image.fromarray(load_still(file.path))
-    middle = (caption.start + caption.end) / 2
-    return Image.fromarray(seeking.picture_at(file.path, middle, splices_of(file), file.settings.get("stream")))
+    return Image.fromarray(seeking.picture_at(file.path, seconds, splices_of(file), file.settings.get("stream")))
 
 
-def crop(picture: Image.Image, caption: Caption, margin: float = 0.0) -> Image.Image:
-    """The caption's box, with a margin given in letters' sizes, whether the line runs across or down."""
-    left, top, right, bottom = caption.box
+def frame_times(file: File, start: float, end: float) -> list[float]:
+    """When each frame that is shown from `start` to `end` comes, and when the last of them goes."""
+    check_unchanged(file)
+    times, until = [], start
+    with seeking.pictures_from(file.path, start, splices_of(file), file.settings.get("stream")) as (_, frames):
+        for _, time, until in frames:
+            times.append(time)
+            if until >= end:
+                break
+    return [*times, until]
+
+
+def crop(picture: Image.Image, box: Box, margin: float = 0.0) -> Image.Image:
+    """A line's box, with a margin given in letters' sizes, whether the line runs across or down."""
+    left, top, right, bottom = box
     room = round(margin * min(bottom - top, right - left))
     left, top = min(max(0, left - room), picture.width - 1), min(max(0, top - room), picture.height - 1)
     right, bottom = min(picture.width, right + room), min(picture.height, bottom + room)
@@ -72,15 +87,15 @@ def export_labels(
     count = 0
     for file in chosen:
         with transaction(db, write=False):
-            reviewed = [lines.by_id(db, line_id) for line_id in sorted(corrections.reviewed(db, file.id))]
+            reviewed = corrections.labelled(db, file)
         if not reviewed:
             continue
         # Named by content and place, so that several exports, even of several indexes, can share a folder.
         stem = f"{_PREFIX}{file.content.digest[:12] if file.content else file.id}-"
         # A ticker's text is never all in one frame.
-        wanted = [caption for caption in reviewed if caption and caption.text and caption.role != "ticker"]
+        wanted = [caption for caption in reviewed if caption.text and caption.role != "ticker"]
         try:
-            crops = [crop(picture_of(file, caption), caption) for caption in wanted]
+            crops = [crop(picture_of(file, caption), caption.box) for caption in wanted]
         except InputError as error:
             on_error(error)
             continue

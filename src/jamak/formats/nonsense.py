@@ -7,5 +7,8 @@ _ROUNDING = 0.0005  # what a confidence of 0 may have been
 
 
 def is_nonsense(caption: Caption) -> bool:
+    """Never of a line that a person has seen to."""
+    if caption.edited:
+        return False
     letters = sum(map(str.isalnum, caption.text))
     return bool(letters) and max(caption.confidence, _ROUNDING) ** (1 / letters) < _LEAST_A_LETTER

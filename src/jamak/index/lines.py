@@ -11,8 +11,9 @@ from jamak.index.schema import id_range
 from jamak.index.tokens import fold, line_tokens
 from jamak.results import Caption, Reading, Shot, role_of
 
-COLUMNS = "text, start, end, x0, y0, x1, y1, confidence, role, kind, block"
-UNREVIEWED = "NOT EXISTS (SELECT 1 FROM corrections WHERE caption_id = captions.id AND right_text IS NOT NULL)"
+AS_READ = "text, start, end, x0, y0, x1, y1, confidence, role, kind, block, lane"
+COLUMNS = f"{AS_READ}, edited, rank"
+UNREVIEWED = "(edited IS NULL OR edited NOT LIKE 'text%')"
 # A line that was read before there were kinds counts as the likeliest kind of its role.
 KIND = "coalesce(kind, CASE role WHEN 'ticker' THEN 'ticker' WHEN 'persistent' THEN 'logo' ELSE 'subtitle' END)"
 IS_BACKDROP = "(role = 'persistent' OR kind IS 'scene')"
@@ -23,17 +24,24 @@ TURN = (
 )
 
 
-def to_row(caption: Caption) -> tuple[Any, ...]:
+def as_read_row(caption: Caption) -> tuple[Any, ...]:
     # The casts turn NumPy's numbers, which SQLite would store as bytes, into Python's.
     times, box = (float(caption.start), float(caption.end)), map(int, caption.box)
     role = role_of(caption.kind) if caption.kind else caption.role
-    block = None if caption.block is None else int(caption.block)
-    return caption.text, *times, *box, float(caption.confidence), role, caption.kind, block
+    block, lane = (None if number is None else int(number) for number in (caption.block, caption.lane))
+    return caption.text, *times, *box, float(caption.confidence), role, caption.kind, block, lane
+
+
+def to_row(caption: Caption) -> tuple[Any, ...]:
+    return *as_read_row(caption), " ".join(caption.edited) or None, caption.rank
 
 
 def from_row(row: Sequence[Any]) -> Caption:
-    text, start, end, x0, y0, x1, y1, confidence, role, kind, block = row
-    return Caption(text, start, end, (x0, y0, x1, y1), confidence, role, kind, block)
+    """From `COLUMNS`, or from `AS_READ`."""
+    text, start, end, x0, y0, x1, y1, confidence, role, kind, block, lane, *rest = row
+    edited, rank = rest or (None, None)
+    box, aspects = (x0, y0, x1, y1), tuple(edited.split()) if edited else ()
+    return Caption(text, start, end, box, confidence, role, kind, block, lane, aspects, rank)
 
 
 def first_free_id(db: sqlite3.Connection, file_id: int, count: int) -> int:
@@ -47,8 +55,8 @@ def first_free_id(db: sqlite3.Connection, file_id: int, count: int) -> int:
 
 def insert(db: sqlite3.Connection, lines: Iterable[tuple[int, Caption]]) -> None:
     rows: list[tuple[Any, ...]] = [(line_id, fold(caption.text), *to_row(caption)) for line_id, caption in lines]
-    db.executemany(f"INSERT INTO captions (id, folded, {COLUMNS}) VALUES ({', '.join('?' * 13)})", rows)
-    tokens = ((line_id, line_tokens(folded, role, kind)) for line_id, folded, *_, role, kind, _ in rows)
+    db.executemany(f"INSERT INTO captions (id, folded, {COLUMNS}) VALUES ({', '.join('?' * 16)})", rows)
+    tokens = ((line_id, line_tokens(folded, role, kind)) for line_id, folded, *_, role, kind, _, _, _, _ in rows)
     db.executemany("INSERT INTO tokens (rowid, line) VALUES (?, ?)", tokens)
 
 
@@ -95,8 +103,14 @@ def joined(db: sqlite3.Connection, line_ids: Sequence[int]) -> Caption:
 
 
 def of_file(db: sqlite3.Connection, file_id: int) -> dict[int, Caption]:
-    """A file's captions by id, in order, without those that a reviewer struck out."""
-    query = f"SELECT id, {COLUMNS} FROM captions WHERE id BETWEEN ? AND ? AND text != '' ORDER BY id"
+    """A file's captions by id, in order of time, without those that are struck out."""
+    query = f"SELECT id, {COLUMNS} FROM captions WHERE id BETWEEN ? AND ? AND text != '' ORDER BY start, id"
+    return {row[0]: from_row(row[1:]) for row in db.execute(query, id_range(file_id))}
+
+
+def all_of_file(db: sqlite3.Connection, file_id: int) -> dict[int, Caption]:
+    """With those that are struck out, in order of id."""
+    query = f"SELECT id, {COLUMNS} FROM captions WHERE id BETWEEN ? AND ? ORDER BY id"
     return {row[0]: from_row(row[1:]) for row in db.execute(query, id_range(file_id))}
 
 

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from jamak.index import corrections, lines
+from jamak.index import lines
 from jamak.index.filters import Filters, Sql
 from jamak.index.schema import id_range
 
@@ -40,9 +40,9 @@ def corrected(db: sqlite3.Connection, count: int, filters: Filters) -> list[int]
     in_files, file_values = _of_files(db, filters, "file_id")
     of_lines, line_values = filters.of_lines()
     rows = db.execute(
-        f"SELECT min(caption_id) FROM corrections WHERE {in_files} "
+        f"SELECT min(caption_id) FROM corrections WHERE corrected_at NOT NULL AND {in_files} "
         f"AND EXISTS (SELECT 1 FROM captions WHERE captions.id = caption_id AND {of_lines}) "
-        f"GROUP BY {corrections.IDENTITY} ORDER BY corrected_at DESC LIMIT ?",
+        "GROUP BY line, corrected_at ORDER BY corrected_at DESC, 1 LIMIT ?",
         [*file_values, *line_values, count],
     )
     return [line_id for (line_id,) in rows]

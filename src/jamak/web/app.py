@@ -1,4 +1,4 @@
-"""The application. docs/web.md describes its routes, and programs may rely on what it says."""
+"""The application. docs/api.md describes its routes, and programs may rely on what it says."""
 
 import os
 from collections.abc import AsyncIterator
@@ -12,7 +12,8 @@ from starlette.exceptions import HTTPException as AnyHTTPException
 
 from jamak.errors import InputError, UsageError
 from jamak.index import files
-from jamak.web import clips, finding, reviewing, watching
+from jamak.index.editing import GoneError
+from jamak.web import clips, editing, finding, reviewing, subtitling, watching
 from jamak.web.guard import Guard
 
 _STATIC = Path(__file__).with_name("static")
@@ -25,10 +26,11 @@ def _as_json(request: Request, error: Exception) -> Response:
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
     if isinstance(error, RequestValidationError):
         return JSONResponse({"error": "; ".join(f"{e['loc'][-1]}: {e['msg']}" for e in error.errors())}, 400)
-    return JSONResponse({"error": files.readable(str(error))}, 400 if isinstance(error, UsageError) else 409)
+    status = 400 if isinstance(error, UsageError) else 404 if isinstance(error, GoneError) else 409
+    return JSONResponse({"error": files.readable(str(error))}, status)
 
 
-def create_app(db: str | os.PathLike[str], token: str | None = None) -> FastAPI:
+def create_app(db: str | os.PathLike[str], token: str | None = None, *, read_only: bool = False) -> FastAPI:
     index, made = os.path.abspath(db), clips.Clips()
 
     @asynccontextmanager
@@ -37,11 +39,13 @@ def create_app(db: str | os.PathLike[str], token: str | None = None) -> FastAPI:
         made.close()
 
     app = FastAPI(openapi_url=None, lifespan=lifespan)  # its documentation pages load scripts from the internet
-    app.add_middleware(Guard, token=token)
-    for kind in (AnyHTTPException, RequestValidationError, UsageError, InputError):
+    app.add_middleware(Guard, token=token, read_only=read_only)
+    app.state.read_only = read_only
+    for kind in (AnyHTTPException, RequestValidationError, UsageError, InputError, GoneError):
         app.add_exception_handler(kind, _as_json)
-    for router in (finding.routes(index), reviewing.routes(index), watching.routes(index, made)):
-        app.include_router(router)
+    for module in (finding, reviewing, editing, subtitling):
+        app.include_router(module.routes(index))
+    app.include_router(watching.routes(index, made))
     assets = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*") if path.suffix in _TYPES}
 
     @app.get("/static/{name:path}")

@@ -21,7 +21,7 @@ from jamak.index.database import opened, transaction
 from jamak.index.filters import Filters, Sort, names_in
 from jamak.index.query import Query as Words
 from jamak.index.tokens import fold
-from jamak.web.asked import Chosen, Json, Limit, Offset, caveats, entry, saved_as
+from jamak.web.common import Chosen, Json, Limit, Offset, caveats, entry, saved_as
 
 _MOST_SERIES = 12
 _COUNTS_AT_ONCE = 2
@@ -139,7 +139,7 @@ def _count_routes(api: APIRouter, index: str) -> None:
 
 def _listing_routes(api: APIRouter, index: str) -> None:
     @api.get("/status")
-    def get_status() -> Json:
+    def get_status(request: Request) -> Json:
         with _reading(index) as db:
             first, last = db.execute("SELECT min(aired), max(aired) FROM files").fetchone()
             return {
@@ -149,6 +149,7 @@ def _listing_routes(api: APIRouter, index: str) -> None:
                 "channels": names_in(db, "channel"),
                 "programmes": names_in(db, "programme"),
                 "unreadable": {files.readable(path): cause for path, cause in store.unreadable(db).items()},
+                "read_only": request.app.state.read_only,
             }
 
     @api.get("/files")

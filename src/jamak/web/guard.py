@@ -24,6 +24,8 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _LARGEST_BODY = 1 << 16  # bytes
+_LARGEST_EDIT = 1 << 23  # one edit may change every line of a long recording
+_EDITS = re.compile(r"/api/files/\d+/edits")
 
 
 def is_loopback(host: str) -> bool:
@@ -47,8 +49,8 @@ def _refuse(status: int, why: str) -> Response:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str | None) -> None:
-        self._app, self._token = app, token
+    def __init__(self, app: ASGIApp, token: str | None, read_only: bool = False) -> None:
+        self._app, self._token, self._read_only = app, token, read_only
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -59,6 +61,8 @@ class Guard:
             await send(message)
 
         answer = self._stop(Request(scope)) if scope["type"] == "http" else None
+        if answer is None and self._read_only and scope.get("method", "GET") not in ("GET", "HEAD"):
+            answer = _refuse(403, "this server is read-only")
         await (answer or self._app)(scope, receive, send_with_headers)
 
     def _stop(self, request: Request) -> Response | None:
@@ -80,8 +84,9 @@ class Guard:
         ):
             return _refuse(403, "requests from other sites are refused")
         length = headers.get("content-length", "0")
-        if "transfer-encoding" in headers or not length.isdecimal() or int(length) > _LARGEST_BODY:
-            return _refuse(413, f"a request's body needs a Content-Length, of at most {_LARGEST_BODY} bytes")
+        largest = _LARGEST_EDIT if _EDITS.fullmatch(request.scope["path"]) else _LARGEST_BODY
+        if "transfer-encoding" in headers or not length.isdecimal() or int(length) > largest:
+            return _refuse(413, f"a request's body needs a Content-Length, of at most {largest} bytes")
         if self._token is None:
             return None
         if is_page and self._is_token(request.query_params.get("token", "")):

@@ -1,17 +1,16 @@
-"""The routes by which lines and files are corrected."""
+"""The routes by which lines are listed for review, and files' details are corrected."""
 
 import sqlite3
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Query
 
-from jamak.index import corrections, details, review
+from jamak.index import details, lines, review
 from jamak.index.database import opened, transaction
 from jamak.index.filters import Filters
 from jamak.index.search import PAGE
-from jamak.results import Kind
-from jamak.web.asked import Chosen, Id, Json, Limit, Offset, caption_of, caveats, details_of, entry, file_of
+from jamak.web.common import Chosen, Id, Json, Limit, Number, Offset, caveats, details_of, entry, file_of
 
 
 def routes(index: str) -> APIRouter:
@@ -32,24 +31,10 @@ def routes(index: str) -> APIRouter:
     def get_corrected(filters: Chosen, limit: Limit = PAGE, offset: Offset = 0) -> Json:
         return page(review.corrected, filters, limit, offset)
 
-    def change_line(caption_id: int, write: Callable[[sqlite3.Connection], object]) -> Json:
-        with opened(index) as db:
-            write(db)
-            with transaction(db, write=False):
-                caption_of(db, caption_id)
-                return entry(db, [caption_id])
-
-    @api.put("/captions/{caption_id}/correction")
-    def put_correction(
-        caption_id: Id,
-        text: Annotated[str | None, Body(embed=True)] = None,
-        kind: Annotated[Kind | None, Body(embed=True)] = None,
-    ) -> Json:
-        return change_line(caption_id, lambda db: corrections.correct(db, caption_id, text, kind))
-
-    @api.delete("/captions/{caption_id}/correction")
-    def delete_correction(caption_id: Id) -> Json:
-        return change_line(caption_id, lambda db: corrections.undo(db, caption_id))
+    @api.get("/captions")
+    def get_lines(ids: Annotated[list[Number], Query(alias="id", max_length=500)]) -> Json:
+        with opened(index) as db, transaction(db, write=False):
+            return {"hits": [entry(db, [key]) for key in ids if lines.by_id(db, key)]}
 
     def change_file(file_id: int, write: Callable[[sqlite3.Connection], None]) -> Json:
         with opened(index) as db, transaction(db):

@@ -23,7 +23,16 @@ def _has_screen() -> bool:
     return bool(graphical) and sys.stderr.isatty()
 
 
-def run(db: str, *, host: str, port: int, token: str | None, browser: bool, announce: Callable[[str], None]) -> None:
+def run(
+    db: str,
+    *,
+    host: str,
+    port: int,
+    token: str | None,
+    browser: bool,
+    announce: Callable[[str], None],
+    read_only: bool = False,
+) -> None:
     """Serve until interrupted. `announce` is given the page's address once the port is open."""
     token = token_for(host, token)
     with opened(db):  # a wrong --db is better told now than by the first search
@@ -39,7 +48,11 @@ def run(db: str, *, host: str, port: int, token: str | None, browser: bool, anno
     url = f"http://{name}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
     # No access log: it would hold the token and everybody's queries.
     config = uvicorn.Config(
-        create_app(db, token), log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=2
+        create_app(db, token, read_only=read_only),
+        log_level="warning",
+        access_log=False,
+        ws="none",
+        timeout_graceful_shutdown=2,
     )
     announce(url)
     if browser and _has_screen():

@@ -8,17 +8,32 @@ from typing import Annotated, Any
 from urllib.parse import quote
 
 from fastapi import Depends, HTTPException, Path, Query
+from pydantic import BaseModel, ConfigDict, Field
 
-from jamak.index import corrections, files, hits, lines
+from jamak.index import applying, files, hits, lines
 from jamak.index.files import File
 from jamak.index.filters import Filters
 from jamak.index.schema import LINE_BITS
 from jamak.results import Caption, Kind, Role
 
 Id = Annotated[int, Path(ge=0, lt=2**63)]
+Number = Annotated[int, Field(ge=0, lt=2**63)]  # an id or a revision, in a query or a body
 Limit = Annotated[int, Query(ge=1, le=500)]
 Offset = Annotated[int, Query(ge=0, le=1_000_000)]
 Json = dict[str, Any]
+
+
+class Fields(BaseModel):
+    """A request's body. A field that the route does not know is no error, but `warn` tells of it."""
+
+    model_config = ConfigDict(extra="allow", allow_inf_nan=False)
+
+    def unknown(self) -> list[str]:
+        return sorted(self.model_extra or ())
+
+    def warn(self) -> Json:
+        names = ", ".join(map(ascii, self.unknown()))
+        return {"warning": f"unknown fields were ignored: {names}"} if names else {}
 
 
 async def _filters(
@@ -67,15 +82,20 @@ def about(file: File) -> Json:
     return {"file": file.id, "source": files.readable(file.path), **size}
 
 
-def review_of(correction: corrections.Correction | None) -> Json:
-    """Whether someone has seen to a line's text, and how it was read if anything of it was corrected."""
-    read = correction and {"text": correction.read.text, "kind": correction.read.kind}
-    return {"reviewed": correction is not None and correction.text is not None, "read": read}
+def review_of(caption: Caption, record: applying.Record | None) -> Json:
+    """What a person has seen to of a line, and how it was read."""
+    read = {"text": record.base.text, "kind": record.base.kind} if record and record.corrected_at else None
+    revision = record.revision if record else 0
+    return {"reviewed": "text" in caption.edited, "read": read, "revision": revision, "edited": list(caption.edited)}
+
+
+def line_of(line_id: int, caption: Caption, record: applying.Record | None) -> Json:
+    return {"id": line_id, **caption.to_dict(), **review_of(caption, record)}
 
 
 def entry(db: sqlite3.Connection, line_ids: Sequence[int], hit: hits.Hit | None = None) -> Json:
     file, hit = file_of(db, line_ids[0] >> LINE_BITS), hit or hits.hit(db, line_ids)
-    review = review_of(corrections.of_line(db, line_ids[0]))
+    review = review_of(caption_of(db, line_ids[0]), applying.record_of(db, line_ids[0]))
     return {
         "id": line_ids[0],
         **hit.to_dict(),
