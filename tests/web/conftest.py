@@ -6,20 +6,26 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
+from urllib.parse import urljoin
 
 import pytest
+import uvicorn
 from PIL import Image
 from support.indexes import line, put_real
 from support.numbered import numbered, numbered_clip
 
 from jamak import Archive, Caption, Reading, Shot
+from jamak.web.app import create_app
 
 BOX = (16, 8, 176, 40)
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 OFFLINE = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+OURS = ("http://127.0.0.1:", "blob:http://127.0.0.1:", "data:")
 # Notes that the page asked to play, but holds the picture still, so that its frame's number can be read.
 HOLD = """{
     const play = HTMLMediaElement.prototype.play;
@@ -105,17 +111,64 @@ def serving(db, *flags):
             server.terminate()
 
 
+@contextmanager
+def serving_in_a_thread(db):
+    """Much quicker to start than the command."""
+    server = uvicorn.Server(uvicorn.Config(create_app(db), log_level="warning", ws="none", timeout_graceful_shutdown=1))
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
 @pytest.fixture
-def page(browser, archive, request):
-    with (
-        serving(archive.db, *getattr(request, "param", ())) as address,
-        browser.new_context(locale="ko-KR", permissions=["clipboard-read", "clipboard-write"]) as context,
-    ):
-        page, faults = context.new_page(), []
+def context(browser):
+    """One user's browser. The test fails if a script throws, breaks the security policy or asks another host."""
+    faults = []
+
+    def watch(page):
         page.on("pageerror", faults.append)
         page.on("dialog", faults.append)
-        page.on("request", lambda sent: sent.url.startswith(("http://127.0.0.1:", "data:")) or faults.append(sent.url))
-        page.add_init_script(HOLD)
+        page.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
+        page.on("request", lambda sent: sent.url.startswith(OURS) or faults.append(sent.url))
+
+    with browser.new_context(locale="ko-KR", permissions=["clipboard-read", "clipboard-write"]) as context:
+        context.add_init_script(HOLD)
+        context.on("page", watch)
+        yield context
+    assert faults == []
+
+
+@pytest.fixture
+def page(context, archive, request):
+    """The archive's home page. With flags as its parameter, it comes from `jamak serve` itself."""
+    flags = getattr(request, "param", None)
+    with serving_in_a_thread(archive.db) if flags is None else serving(archive.db, *flags) as address:
+        page = context.new_page()
         page.goto(address)
         yield page
-        assert faults == []
+        for opened in context.pages:  # before the server, which would wait for their connections
+            opened.close()
+
+
+@pytest.fixture
+def visit(page):
+    """Goes to an address such as "?q=서울"."""
+    return lambda address: page.goto(urljoin(page.url, address))
+
+
+@pytest.fixture
+def tab(page):
+    """Opens another tab: at `page`'s address, or at one such as "?view=review"."""
+
+    def open_tab(address=""):
+        other = page.context.new_page()
+        other.goto(urljoin(page.url, address))
+        return other
+
+    return open_tab

@@ -1,0 +1,82 @@
+import { count, number, speaker } from "../core/language.js";
+
+export const say = speaker({
+  queryHint: ["화면에 나온 말을 찾아보세요", "Search the words on screen"],
+  nameHint: ["이름을 찾아보세요", "Search the names"],
+  filters: ["조건", "Filters"],
+  clearFilters: ["조건 지우기", "Clear filters"],
+  remove: [(name) => `${name} 지우기`, (name) => `Remove ${name}`],
+  since: ["시작일", "First date"],
+  until: ["종료일", "Last date"],
+  dateForms: ["2019, 2019-04, 2019-04-12처럼 쓰세요", "Write 2019, 2019-04 or 2019-04-12"],
+  calendar: ["달력에서 고르기", "Pick from a calendar"],
+  anyChannel: ["모든 채널", "Any channel"],
+  anyProgramme: ["모든 프로그램", "Any programme"],
+  anyKind: ["모든 종류", "Any kind"],
+  pathHint: ["폴더나 파일 이름", "Folder or file name"],
+  match: ["찾는 방법", "What must match"],
+  allWords: ["모든 낱말", "All words"],
+  anyWord: ["낱말 하나라도", "Any word"],
+  phrase: ["구절 그대로", "The phrase"],
+  withoutHint: ["뺄 말 (쉼표로 구분)", "Without (a, b)"],
+  origin: ["글의 출처", "Where the text is from"],
+  anyOrigin: ["모든 출처", "Any origin"],
+  anyConfidence: ["모든 신뢰도", "Any confidence"],
+  atLeast: [(n) => `신뢰도 ${number(100 * n)}% 이상`, (n) => `${number(100 * n)}% sure or more`],
+  fuzzy: ["비슷한 말도", "Near matches too"],
+  wordStart: ["낱말 첫머리만", "Word starts only"],
+  wordStartNote: ["‘이주’로 ‘이주민’은 찾고 ‘많이 주는’은 찾지 않습니다", "이주 finds 이주민, but not 많이 주는"],
+  distinct: ["사본은 한 번만", "Copies once"],
+  distinctNote: [
+    "같은 영상의 사본은 하나만 찾고 셉니다",
+    "Of several copies of a video, only one is searched and counted",
+  ],
+  inForce_since: [(date) => `${date}부터`, (date) => `From ${date}`],
+  inForce_until: [(date) => `${date}까지`, (date) => `To ${date}`],
+  inForce_path: [(path) => `경로: ${path}`, (path) => `Path: ${path}`],
+  inForce_role: [(role) => `역할: ${role}`, (role) => `Role: ${role}`],
+  inForce_without: [(words) => `‘${words}’ 제외`, (words) => `Without ${words}`],
+
+  more: ["더 보기", "Show more"],
+  backToAll: ["전체 보기", "Back to all"],
+  noFiles: ["이 조건에 맞는 파일이 없습니다.", "No file matches these filters."],
+  withoutKinds: [
+    (n) => `파일 ${number(n)}개는 제목·이름·그래픽을 가려내기 전에 읽었습니다. jamak index --outdated로 다시 읽으세요.`,
+    (n) =>
+      `Read before headlines, names and graphics were told apart: ${count(n, "file")}. jamak index --outdated reads them again.`,
+  ],
+
+  cite: ["인용", "Cite"],
+  copyCitation: ["인용 복사", "Copy citation"],
+  copied: ["복사됨", "Copied"],
+  copyByHand: ["이 글을 복사하세요", "Copy this"],
+
+  lineText: ["자막 내용", "The line’s text"],
+  confirm: ["맞음", "Confirm"],
+  notText: ["글자 아님", "Not text"],
+  struck: ["검색에서 뺐습니다", "Left out of searches"],
+  readAs: ["처음 읽은 것:", "Read as:"],
+  blank: [
+    "글을 입력하세요. 이 줄을 빼려면 ‘글자 아님’을 누르세요.",
+    "Type the text. To leave this line out, press Not text.",
+  ],
+  tooLong: [
+    (n, most) => `${number(n)}자입니다. 한 줄은 ${number(most)}자까지 쓸 수 있습니다.`,
+    (n, most) => `This has ${number(n)} characters. A line can have ${number(most)}.`,
+  ],
+  changedTo: [
+    (text) => `그사이 다른 곳에서 이 줄을 “${text}”(으)로 고쳤습니다. 여기에 쓴 글은 아직 저장하지 않았습니다.`,
+    (text) => `Meanwhile this line was changed elsewhere, to “${text}”. Your text is not saved yet.`,
+  ],
+  struckElsewhere: [
+    "그사이 다른 곳에서 이 줄을 뺐습니다. 여기에 쓴 글은 아직 저장하지 않았습니다.",
+    "Meanwhile this line was left out elsewhere. Your text is not saved yet.",
+  ],
+  changedElsewhere: [
+    "그사이 다른 곳에서 이 줄을 고쳐서, 아무것도 바꾸지 않았습니다. 확인하고 다시 하세요.",
+    "Meanwhile this line was changed elsewhere, so nothing was done. Look at it, and try again.",
+  ],
+  keepMine: ["내 글로 저장", "Save mine"],
+  takeTheirs: ["고친 글 그대로 두기", "Keep theirs"],
+  discard: ["입력 취소", "Discard"],
+});

@@ -1,0 +1,66 @@
+import { count, number, speaker } from "../core/language.js";
+
+export const say = speaker({
+  hits: [(n, more) => `${number(n)}건${more ? " 이상" : ""}`, (n, more) => `${more ? "Over " : ""}${count(n, "hit")}`],
+  total: [
+    (s) => `${number(s.hits)}건 · 파일 ${number(s.files)}개에서 ${number(s.mentions)}회 언급`,
+    (s) => `${count(s.hits, "hit")} · ${count(s.mentions, "mention")} in ${count(s.files, "file")}`,
+  ],
+  repeats: [
+    (n, more) => `같은 글 ${number(n)}건${more ? " 이상" : ""} 더`,
+    (n, more) => `${number(n)}${more ? "+" : ""} more like it`,
+  ],
+  bestFirst: ["정확도순", "Best first"],
+  everyRepeat: ["반복도 모두", "Every repeat"],
+  compact: ["목록으로", "Compact list"],
+  exportHits: ["CSV 내려받기", "Export CSV"],
+  exportNote: ["모든 결과를 Excel에서 열 수 있습니다", "Every hit, for Excel"],
+  near: ["비슷한 말", "Near match"],
+  reviewed: ["검토함", "Reviewed"],
+
+  mentions: ["언급 횟수", "Mentions"],
+  mentionsPerHour: ["영상 1시간당 언급", "Mentions per hour of video"],
+  sameHits: ["같은 글의 건수", "Hits with this text"],
+  compareHint: ["비교할 말 (쉼표로 구분)", "Compare with (a, b)"],
+  split: ["나누는 기준", "Split by"],
+  noSplit: ["나누지 않음", "Not split"],
+  split_channel: ["채널로 나눔", "Split by channel"],
+  split_programme: ["프로그램으로 나눔", "Split by programme"],
+  split_form: ["찾은 낱말로 나눔", "Split by the word found"],
+  perHour: ["시간당", "Per hour"],
+  times: [(n) => `${number(n)}회`, (n) => count(n, "mention")],
+  rate: [(n) => `시간당 ${number(n)}회`, (n) => `${number(n)} an hour`],
+  tooManyTerms: [(most) => `앞의 ${most}개만 비교합니다.`, (most) => `Only the first ${most} terms are compared.`],
+  nowhere: [(term) => `“${term}”: 언급이 없습니다.`, (term) => `“${term}” has no mention.`],
+  undatedMentions: [
+    (term, n) => `“${term}”: 날짜가 없거나 자세하지 않은 파일의 ${number(n)}회는 그래프에 없습니다.`,
+    (term, n) => `Not in the chart: ${count(n, "mention")} of “${term}” in files with no date, or too rough a one.`,
+  ],
+
+  leftOut: [(list) => `찾지 않은 파일: ${list}.`, (list) => `Files that were not searched: ${list}.`],
+  left_undated: [(n) => `날짜 없음 ${number(n)}개`, (n) => `${number(n)} with no date`],
+  left_imprecise: [(n) => `날짜가 자세하지 않음 ${number(n)}개`, (n) => `${number(n)} with too rough a date`],
+  left_failed: [(n) => `읽기 실패 ${number(n)}개`, (n) => `${number(n)} that could not be read`],
+  left_waiting: [(n) => `아직 읽지 않음 ${number(n)}개`, (n) => `${number(n)} not read yet`],
+  copies: [
+    (n) => `센 파일 가운데 ${number(n)}개는 다른 파일의 사본입니다.`,
+    (n) => `${number(n)} of the files counted ${n === 1 ? "is a copy" : "are copies"} of another.`,
+  ],
+  countOnce: ["한 번만 세기", "Count each once"],
+  acrossSpace: [
+    (n, all) => `언급 ${number(all)}회 가운데 ${number(n)}회는 띄어쓰기를 건너서 찾은 것입니다.`,
+    (n, all) => `${number(n)} of ${count(all, "mention")} ${n === 1 ? "runs" : "run"} across a space.`,
+  ],
+  showForms: ["찾은 낱말 보기", "Show the words found"],
+
+  noHits: ["찾은 자막이 없습니다.", "No caption matches."],
+  wouldHelp: ["이렇게 하면 찾을 수 있습니다.", "These would find something:"],
+  dropFilter: [(name) => `‘${name}’ 조건 빼기`, (name) => `Remove “${name}”`],
+  dropDates: ["날짜 조건 빼기", "Remove the dates"],
+  dropAll: ["조건 모두 지우기", "Clear all filters"],
+  dropQuotes: ["따옴표 빼고 찾기", "Search without the quotation marks"],
+  dropPhrase: ["낱말 순서 상관없이 찾기", "Take the words in any order"],
+  dropSame: ["다른 글도 보기", "Show other texts too"],
+  tryAny: ["낱말 하나라도 있는 자막 찾기", "Find any one of the words"],
+  tryFuzzy: ["비슷한 말도 찾기", "Try near matches"],
+});
