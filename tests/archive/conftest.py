@@ -1,5 +1,5 @@
 import pytest
-from support.fake_reader import use_fake_reader
+from support.fake_reader import use_fake_reader, use_no_processes
 
 from jamak import Archive
 
@@ -8,6 +8,11 @@ from jamak import Archive
 def archive(tmp_path, monkeypatch):
     use_fake_reader(monkeypatch, tmp_path)
     return Archive(tmp_path / "jamak.db")
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    use_no_processes(monkeypatch)
 
 
 @pytest.fixture

@@ -12,6 +12,8 @@ from jamak.archive import Summary
 from jamak.index import corrections, details
 from jamak.index.database import opened, transaction
 
+pytestmark = pytest.mark.usefixtures("inline")
+
 
 def sources(archive, query):
     return [os.path.basename(hit.source) for hit in archive.search(query)]
@@ -102,7 +104,8 @@ def test_nothing_is_forgotten_without_prune(archive, videos, tmp_path):
     assert archive.index(videos, prune=True).pruned == 1
     assert sources(archive, "자막") == ["b.mp4", "c.mp4"]
     (videos / "b.mp4").unlink()
-    assert archive.index(prune=True).pruned == 2
+    with pytest.warns(JamakWarning, match="is empty or missing"):
+        assert archive.index(prune=True).pruned == 2
     assert not any(contents(archive.db).values())
 
 
@@ -201,8 +204,9 @@ def test_pruning_the_last_copy_says_so_and_keeps_its_corrections(archive, videos
     archive.index(videos)
     correct_the_first_file(archive)
     (videos / "a.mp4").rename(tmp_path / "found again.mp4")
+    fake_video(videos / "b.mp4")
     with pytest.warns(JamakWarning, match="no other copy of the video of 1 correction"):
-        assert archive.index(videos, prune=True) == Summary(pruned=1, kept_corrections=1)
+        assert archive.index(videos, prune=True) == Summary(read=1, pruned=1, kept_corrections=1)
     assert (archive.search("기자"), archive.status().kept_corrections) == ([], {str(videos / "a.mp4"): 1})
     archive.index(tmp_path / "found again.mp4")
     assert [(hit.text, hit.aired) for hit in archive.search("기자")] == [("김철수 기자", "2019-04-12")]

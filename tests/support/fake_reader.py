@@ -12,8 +12,11 @@ import signal
 import sys
 import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
+from queue import SimpleQueue
 
+from jamak.archive import jobs
 from jamak.errors import InputError, JamakWarning, UsageError
 from jamak.results import Caption, Reading, Shot
 
@@ -28,6 +31,36 @@ def use_fake_reader(monkeypatch, folder):
     monkeypatch.setenv("FAKE_READER_LOG", str(folder / "reader.log"))
 
 
+class _InlineWorker:
+    """Reads in the caller's own thread, at the moment when it is sent a job."""
+
+    def __init__(self, setup):
+        self._setup, self._messages = setup, SimpleQueue()
+        self._messages.put(jobs.Ready())
+        self.receive = self._messages.get
+
+    def send(self, job):
+        def put(message):
+            if not isinstance(message, jobs.Ready):
+                self._messages.put(message)
+
+        with suppress(IndexError):
+            jobs.work(self._setup, [job].pop, put)
+
+    def kill(self):
+        self._messages.put(jobs.Died("killed"))
+
+
+def use_no_processes(monkeypatch):
+    """For tests of many runs, or of what happens during a reading: see `while_reading`."""
+    monkeypatch.setattr("jamak.archive.workers.LocalPool.start", lambda pool, setup: _InlineWorker(setup))
+
+
+def while_reading(monkeypatch, action):
+    """Call `action(path)` once each file's text has been taken from it. Needs `use_no_processes`."""
+    monkeypatch.setattr(FakeReader, "meanwhile", staticmethod(action))
+
+
 def jamak_command(*arguments, before="pass"):
     """The command line of a `jamak` that uses this reader. `before` is Python to run first."""
     setup = f"import sys; sys.path.insert(0, {TESTS!r}); import jamak.archive.jobs as r; r.LOADER = {LOADER!r}"
@@ -39,6 +72,14 @@ def fake_video(path, *texts, **behaviour):
     """One line a second. `behaviour`: does=fail, bug, crash, hang, spin, warn or grow; gate=a file to wait for."""
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps({"texts": texts, **behaviour}))
+    return path
+
+
+def look_alike(path, *texts):
+    """Like frames saved without compression: given texts of one length, they share a size, a time and a sample."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps({"above": " " * 70_000, "texts": texts, "below": " " * 300_000}))
+    os.utime(path, (1e9, 1e9))
     return path
 
 
@@ -84,6 +125,8 @@ def load(options, slot):
 
 
 class FakeReader:
+    meanwhile = staticmethod(lambda path: None)
+
     def read(self, path, progress):
         _log("read", os.path.basename(path))
         script = json.loads(Path(path).read_text())
@@ -105,4 +148,5 @@ class FakeReader:
             warnings.warn(f"{path}: damaged after 1 s", JamakWarning, stacklevel=1)
         if does == "grow":
             fake_video(Path(path), *script["texts"], "나중에 녹화된 줄")
+        self.meanwhile(Path(path))
         return reading_of(script["texts"], path)

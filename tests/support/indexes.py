@@ -3,12 +3,13 @@
 import sqlite3
 from contextlib import closing
 from os import stat
+from os.path import basename
 
 from support.fake_reader import reading_of
 
 from jamak import Archive, Caption, Reading, Shot
 from jamak.archive import content
-from jamak.index import store
+from jamak.index import corrections, store
 from jamak.index.database import opened
 from jamak.index.files import Content
 from jamak.results import role_of
@@ -46,6 +47,18 @@ def archive_of(db, *texts):
 
 def texts(hits):
     return [hit.text for hit in hits]
+
+
+def held(archive):
+    """The texts of each file, by its name."""
+    return {basename(reading.source): texts(reading.captions) for reading in archive.readings()}
+
+
+def correct(archive, text, right, source=None):
+    """Correct the first line that has this text."""
+    with opened(archive.db) as db:
+        query = "SELECT c.id FROM captions c JOIN files f ON f.id = file_id WHERE text = ? AND path = coalesce(?, path)"
+        assert corrections.correct(db, db.execute(query, [text, source]).fetchone()[0], right)
 
 
 def contents(db):
