@@ -92,9 +92,10 @@ def test_a_file_that_changes_at_the_same_size_while_it_is_read(archive, videos, 
             pytest.skip("Windows has no status-change time")
         monkeypatch.setattr("jamak.archive.copying.RECENT_SECONDS", -1)
     look_alike(videos / "a.ts", "old")
-    with monkeypatch.context() as patch, pytest.warns(JamakWarning, match="changed while it was being read"):
+    with monkeypatch.context() as patch:
         while_reading(patch, change)
-        archive.index(videos)
+        with pytest.warns(JamakWarning, match="changed while it was being read"):
+            archive.index(videos)
     assert archive.index(videos).read == 1
     assert (held(archive), archive.status().warnings) == ({"a.ts": ["new"]}, {})
 

@@ -152,7 +152,11 @@ class Runs(RuleBasedStateMachine):
 def test_one_quiet_run_gives_the_index_that_a_fresh_one_gives():
     examples = int(os.environ.get("JAMAK_TEST_EXAMPLES", 15))
     how = settings(
-        max_examples=examples, stateful_step_count=20, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
+        max_examples=examples,
+        stateful_step_count=20,
+        deadline=None,
+        derandomize=True,
+        suppress_health_check=list(HealthCheck),
     )
     with warnings.catch_warnings(action="ignore", category=JamakWarning):
         run_state_machine_as_test(Runs, settings=how)
