@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException as AnyHTTPException
 from jamak.errors import InputError, UsageError
 from jamak.index import files
 from jamak.index.editing import GoneError
-from jamak.web import clips, editing, finding, reviewing, subtitling, watching
+from jamak.web import clips, editing, finding, receiving, reviewing, subtitling, watching
 from jamak.web.guard import Guard
 
 _STATIC = Path(__file__).with_name("static")
@@ -30,22 +30,34 @@ def _as_json(request: Request, error: Exception) -> Response:
     return JSONResponse({"error": files.readable(str(error))}, status)
 
 
-def create_app(db: str | os.PathLike[str], token: str | None = None, *, read_only: bool = False) -> FastAPI:
+def create_app(
+    db: str | os.PathLike[str],
+    token: str | None = None,
+    *,
+    read_only: bool = False,
+    intake: receiving.Intake | None = None,
+) -> FastAPI:
+    """With an `intake`, it is `jamak edit`, which also takes videos in and reads them."""
     index, made = os.path.abspath(db), clips.Clips()
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        if intake:
+            intake.start()
         yield
+        if intake:
+            intake.queue.close()
         made.close()
 
     app = FastAPI(openapi_url=None, lifespan=lifespan)  # its documentation pages load scripts from the internet
-    app.add_middleware(Guard, token=token, read_only=read_only)
+    app.add_middleware(Guard, token=token, read_only=read_only, takes_videos=intake is not None)
     app.state.read_only = read_only
     for kind in (AnyHTTPException, RequestValidationError, UsageError, InputError, GoneError):
         app.add_exception_handler(kind, _as_json)
     for module in (finding, reviewing, editing, subtitling):
         app.include_router(module.routes(index))
     app.include_router(watching.routes(index, made))
+    app.include_router(receiving.routes(index, intake))
     assets = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*") if path.suffix in _TYPES}
 
     @app.get("/static/{name:path}")

@@ -16,6 +16,7 @@ from starlette.responses import JSONResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from jamak.errors import UsageError
+from jamak.web import uploads
 
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
@@ -49,8 +50,9 @@ def _refuse(status: int, why: str) -> Response:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, token: str | None, read_only: bool = False) -> None:
+    def __init__(self, app: ASGIApp, token: str | None, read_only: bool = False, takes_videos: bool = False) -> None:
         self._app, self._token, self._read_only = app, token, read_only
+        self._takes_videos = takes_videos
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
@@ -84,7 +86,7 @@ class Guard:
         ):
             return _refuse(403, "requests from other sites are refused")
         length = headers.get("content-length", "0")
-        largest = _LARGEST_EDIT if _EDITS.fullmatch(request.scope["path"]) else _LARGEST_BODY
+        largest = self._largest_body(request.scope["path"])
         if "transfer-encoding" in headers or not length.isdecimal() or int(length) > largest:
             return _refuse(413, f"a request's body needs a Content-Length, of at most {largest} bytes")
         if self._token is None:
@@ -98,6 +100,11 @@ class Guard:
         if self._is_token(bearer) or self._is_token(request.cookies.get(cookie, "")):
             return None
         return _refuse(401, "a token is needed: open the address that `jamak serve` printed")
+
+    def _largest_body(self, path: str) -> int:
+        if self._takes_videos and path == "/api/videos":
+            return uploads.LIMIT
+        return _LARGEST_EDIT if _EDITS.fullmatch(path) else _LARGEST_BODY
 
     def _is_token(self, offered: str) -> bool:
         return self._token is not None and secrets.compare_digest(offered.encode(), self._token.encode())

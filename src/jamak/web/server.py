@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import uvicorn
+from fastapi import FastAPI
 
 from jamak.errors import JamakError
 from jamak.index.database import opened
@@ -23,6 +24,36 @@ def _has_screen() -> bool:
     return bool(graphical) and sys.stderr.isatty()
 
 
+def listen(host: str, port: int, *, or_any: bool = False) -> socket.socket:
+    """With `or_any`, a free port stands in for one that is taken."""
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        if or_any:
+            return listen(host, 0)
+        cause = cause_of(error).partition(" (")[0]
+        flags = "--port" if host == "127.0.0.1" else "--host or --port"
+        raise JamakError(f"cannot listen on {host}, port {port}: {cause}; choose another {flags}") from error
+    # asyncio does this only for sockets of its own making; without it, each small answer waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def address_of(host: str, listener: socket.socket) -> str:
+    name = socket.gethostname() if host in ("", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{listener.getsockname()[1]}/"
+
+
+def serve(app: FastAPI, listener: socket.socket, page: str | None) -> None:
+    """Serve until interrupted, and open the browser on `page`."""
+    # No access log: it would hold the token and everybody's queries.
+    config = uvicorn.Config(app, log_level="warning", access_log=False, ws="none", timeout_graceful_shutdown=2)
+    if page and _has_screen():
+        threading.Thread(target=webbrowser.open, args=(page,), daemon=True).start()
+    with listener, suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])
+
+
 def run(
     db: str,
     *,
@@ -33,29 +64,12 @@ def run(
     announce: Callable[[str], None],
     read_only: bool = False,
 ) -> None:
-    """Serve until interrupted. `announce` is given the page's address once the port is open."""
+    """`jamak serve`. `announce` is given the page's address once the port is open."""
     token = token_for(host, token)
     with opened(db):  # a wrong --db is better told now than by the first search
         pass
-    try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        cause = cause_of(error).partition(" (")[0]
-        raise JamakError(f"cannot listen on {host}, port {port}: {cause}; choose another --host or --port") from error
-    # asyncio does this only for sockets of its own making; without it, each small answer waits 40 ms.
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    name = socket.gethostname() if host in ("", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-    url = f"http://{name}:{listener.getsockname()[1]}/" + (f"?token={token}" if token else "")
-    # No access log: it would hold the token and everybody's queries.
-    config = uvicorn.Config(
-        create_app(db, token, read_only=read_only),
-        log_level="warning",
-        access_log=False,
-        ws="none",
-        timeout_graceful_shutdown=2,
-    )
+    listener = listen(host, port)
+    url = address_of(host, listener) + (f"?token={token}" if token else "")
+    app = create_app(db, token, read_only=read_only)
     announce(url)
-    if browser and _has_screen():
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    with listener, suppress(KeyboardInterrupt):
-        uvicorn.Server(config).run([listener])
+    serve(app, listener, url if browser else None)
