@@ -52,7 +52,7 @@ def is_running(pid):
         return False
 
 
-@pytest.mark.parametrize("how", ["kill -9", "Ctrl-C"])
+@pytest.mark.parametrize("how", ["kill -9", "Ctrl-C", "SIGTERM"])
 def test_stopped_while_reading(archive, videos, gate, start, how):
     process = start()
     wait_for(lambda: "2.mp4" in names_read())
@@ -60,10 +60,11 @@ def test_stopped_while_reading(archive, videos, gate, start, how):
     if how == "kill -9":
         process.kill()
     else:
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, signal.SIGINT if how == "Ctrl-C" else signal.SIGTERM)
     _, said = process.communicate(timeout=60)
-    if how == "Ctrl-C":
-        assert process.returncode == 130
+    if how != "kill -9":
+        assert process.returncode == (130 if how == "Ctrl-C" else -signal.SIGTERM)
+        assert list(archive.db.parent.glob("jamak.db*")) == [archive.db]
         assert "kept so far: 2 files read" in said
         assert "Traceback" not in said
     wait_for(lambda: not is_running(events("load")[0][0]))

@@ -58,6 +58,8 @@ def confirm(db: sqlite3.Connection, found: Found) -> bool:
     file = found.known
     if not file or not file.content or not file.content.digest or file.content.size != found.size:
         return False
+    if file.content.ctime_ns is None and file.content.mtime_ns < found.mtime_ns <= (file.read_at or 0) * 1e9:
+        return False  # it changed while an earlier release read it, which then stored the hash of the new bytes
     try:
         hashed = not found.is_stamped or _needs_hash(db, found, file)
         same = found.sample == file.content.sample and (not hashed or found.digest == file.content.digest)
