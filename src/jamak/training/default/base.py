@@ -12,6 +12,7 @@ import torch
 from torch import nn
 from torch.utils.data import DataLoader, IterableDataset, get_worker_info
 
+from jamak import weights
 from jamak.devices import fastest_dtype
 from jamak.errors import UsageError
 from jamak.models.integers import measure_ceilings
@@ -123,7 +124,7 @@ class ConvModule(pl.LightningModule):
 
     def fit_ceilings(self, *inputs: str) -> None:
         """Measure the net's ceilings on the validation renders. `inputs` are the keys of its arguments in a batch."""
-        if not getattr(self.net, "chain", None):
+        if weights.is_own(self.net):  # a user's net runs in floats
             return
         self.net.config["ceilings"] = measure_ceilings(
             [self.net.get_submodule(name) for name in self.net.chain],

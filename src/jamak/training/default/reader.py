@@ -173,7 +173,7 @@ class ReaderModule(ConvModule):
         pictures = [np.asarray(crop.permute(1, 2, 0).cpu()) for *_, crop in worst]
         log_pictures(self, "worst_errors", pictures, [f"{truth} → {read}" for _, truth, read, _ in worst])
         self.fit_ceilings("crops", "widths")
-        self.net.config["calibration"] = self.net.calibration = platt(*self._outcomes("validation"))
+        self.calibrate()
         if self.trainer.is_global_zero:
             self.export(Path(self.trainer.default_root_dir))  # again, now with the ceilings and the calibration
         raw, lengths, right = self._outcomes("test")
@@ -184,6 +184,9 @@ class ReaderModule(ConvModule):
             figures |= {f"{name}_{group}": value for name, value in self.figures().items()}
         self.apart.clear()
         self.log_dict({f"test/{name}": value for name, value in figures.items()}, sync_dist=True)
+
+    def calibrate(self) -> None:
+        self.net.config["calibration"] = self.net.calibration = platt(*self._outcomes("validation"))
 
     def _outcomes(self, split: str) -> tuple[list[float], list[int], list[bool]]:
         language = weights.load_as(CharacterNgrams, self.language) if self.language else None
