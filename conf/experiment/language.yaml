@@ -3,13 +3,13 @@
 model:
   _target_: jamak.training.default.language.LanguageModule
   order: 4
-  entries: 800000
+  entries: 1500000
 
 data:
   _target_: jamak.training.default.language.TextData
   text: []
   download: true
-  made_up: 80000
+  made_up: 160000
   seed: ${seed}
 
 trainer: {max_epochs: 1}

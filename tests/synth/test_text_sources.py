@@ -79,6 +79,9 @@ def test_every_form_of_the_manifest_is_known():
         ("quoted-lines", '"그는 ""봄"" 이라고"\n하나, 둘', ['그는 "봄" 이라고', "하나, 둘"]),
         ("prose", "3.5도 올랐다. 덥지요? 네\n끝", ["3.5도 올랐다.", "덥지요?", "네", "끝"]),
         ("klue", "## 주석\n## klue-ner-1\t<서울:LC>의 봄\n서\tB-LC", ["서울의 봄"]),
+        ("labelled", "2\t문 열어 줘\n0\t봄", ["문 열어 줘", "봄"]),
+        ("sentence-pairs", 'id\tsentence1\tsentence2\n1\t"봄\t비', ['"봄', "비"]),
+        ("mecab", "\0NNP,지명,T,달내골,*\0VV,*,F,달리,*\0NNG,*,F,아주아주긴말,*", ["달내골"]),
         ("dictionary", "# 머리\n국회:國會:\n김:金:쇠\nㄱ자:ㄱ字:", ["국회 國會"]),
     ],
 )

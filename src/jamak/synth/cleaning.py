@@ -13,6 +13,8 @@ from jamak.synth.downloads import Source, fetch, manifest
 
 _SENTENCE_END = re.compile(r"(?<=[다요까][.?!])\s+|\n")
 _ENTITY_TAG = re.compile(r"<([^<>]*):[A-Z]{2}>")
+# In a compiled dictionary: nouns, names and places. Longer ones are compounds, and foreign names run together.
+_MECAB_NOUN = re.compile(r"\0NN[GP],[^,\0]*,[TF],([가-힣]{2,4}),")
 _FULL_WIDTH = str.maketrans("，、。！？：；（）", ",,.!?:;()")
 _LONGEST = 300  # characters; anything longer is a table or a list
 
@@ -49,6 +51,9 @@ FORMS: dict[str, Callable[[str], Iterable[str]]] = {
     "wikinews-titles": lambda text: _column(text, "제목"),
     "questions-and-answers": lambda text: _column(text, "Q", "A"),
     "reviews": lambda text: _fields(text, "review"),
+    "labelled": lambda text: (line.partition("\t")[2] for line in text.splitlines()),
+    "sentence-pairs": lambda text: _column(text, "sentence1", "sentence2", delimiter="\t"),
+    "mecab": _MECAB_NOUN.findall,
     "klue": _klue,
     "conllu": lambda text: re.findall(r"(?m)^# text = (.*)", text),
     "dictionary": _dictionary,
@@ -57,15 +62,15 @@ FORMS: dict[str, Callable[[str], Iterable[str]]] = {
 
 def cleaned(source: Source) -> list[str]:
     """A fetched source's lines, each once, less those that the reader has no characters for."""
-    texts = (file.read_text(encoding="utf-8-sig") for file in source.below(source.folder))
+    texts = (file.read_text(encoding="utf-8-sig", errors="replace") for file in source.below(source.folder))
     lines = dict.fromkeys(charset.fold(line.translate(_FULL_WIDTH)) for t in texts for line in FORMS[source.form](t))
     written = charset.mark_foreign if source.kind == "foreign" else str
     return [line for line in lines if 1 < len(line) <= _LONGEST and not charset.unknown(written(line))]
 
 
-def downloaded_texts() -> dict[str, list[list[str]]]:
-    """The lines of each source that is at hand or can be fetched, by kind."""
+def downloaded_texts(*, lexicon: bool = False) -> dict[str, list[list[str]]]:
+    """The lines of each source that is at hand or can be fetched, by kind: the `lexicon`, or all the rest."""
     texts: dict[str, list[list[str]]] = {}
-    for source in fetch(manifest("text")):
+    for source in fetch([source for source in manifest("text") if (source.kind == "lexicon") == lexicon]):
         texts.setdefault(source.kind, []).append(cleaned(source))
     return texts

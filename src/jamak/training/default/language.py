@@ -15,6 +15,7 @@ from jamak import hangul, weights
 from jamak.errors import UsageError
 from jamak.models.language import BITS, DIGITS, MOST_ORDER, CharacterNgrams, class_table
 from jamak.synth.captions import caption
+from jamak.synth.cleaning import downloaded_texts
 from jamak.synth.text import Corpus
 
 _DISCOUNT = 0.85
@@ -71,12 +72,12 @@ def count_ngrams(lines: Sequence[str], order: int, entries: int) -> CharacterNgr
 
 
 class TextData(pl.LightningDataModule):
-    """All the lines as one batch: the text, its news again in mixed script, and `made_up` captions with their marks."""
+    """All the lines as one batch: the text, its news in mixed script, a lexicon, and `made_up` captions with marks."""
 
     def __init__(self, *, text: Sequence[str] = (), made_up: int, download: bool = True, seed: int = 0) -> None:
         super().__init__()
         self.corpus, self.held_out = Corpus([text] if isinstance(text, str) else text, download=download).split()
-        self.made_up, self.seed = made_up, seed
+        self.made_up, self.seed, self.download = made_up, seed, download
 
     def train_dataloader(self) -> DataLoader[Any]:
         rng = random.Random(self.seed)
@@ -85,6 +86,9 @@ class TextData(pl.LightningDataModule):
         lines += english + [line.upper() for line in english[::4]]
         if self.corpus.mixed.spellings:
             lines += [self.corpus.mixed(rng, line) for line in news]
+        lexicons = downloaded_texts(lexicon=True).get("lexicon", []) if self.download else []
+        words = [word for lexicon in lexicons for word in lexicon]
+        lines += rng.sample(words, len(words))  # in a dictionary's order, each word would foretell the next
         scripts = rng.choices(["korean", "english"], [3, 1], k=self.made_up)
         lines += [caption(rng, self.corpus, 12, 0, script) for script in scripts]
         return DataLoader([["\n".join(lines)]], batch_size=None)  # type: ignore[arg-type]
