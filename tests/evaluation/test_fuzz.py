@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from jamak import InputError
 from jamak.cli.words import words_in
 from jamak.evaluation.labels import load_frames, load_lines
-from jamak.evaluation.references import load_cues
+from jamak.formats.parsing import load_cues
 from jamak.textfile import read_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::jamak.JamakWarning")

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jamak.index import dates
+from jamak import UsageError
+from jamak.index import dates, patterns
 from jamak.index.naming import details_of
 from jamak.index.straps import people_in
 
@@ -42,6 +43,22 @@ SEEDED = settings(max_examples=200, derandomize=True, deadline=None, database=No
         ("무한도전.E123.1080p.mp4", (None, None, "무한도전")),
         ("Newsroom 13.04.2019.mkv", ("2019-04-13", None, "Newsroom")),
         ("old_kbs_interview.mp4", (None, "KBS", None)),
+        ("JTBC/뉴스룸/20170904 MBC 총파업 돌입.mp4", ("2017-09-04", "JTBC", "뉴스룸")),
+        ("JTBC/뉴스룸/MBC 총파업 돌입 20170904.mp4", ("2017-09-04", "JTBC", "뉴스룸")),
+        ("JTBC/뉴스룸/20170905 북핵 위기 고조.mp4", ("2017-09-05", "JTBC", "뉴스룸")),
+        ("JTBC 뉴스룸/20170904 KBS 파업.mp4", ("2017-09-04", "JTBC", "뉴스룸")),
+        ("MBC/예능/20190412 나 혼자 산다.mp4", ("2019-04-12", "MBC", "나 혼자 산다")),
+        ("MBC/SBS_20190412_8뉴스.ts", ("2019-04-12", "SBS", "8뉴스")),
+        ("KBS/KBS1 뉴스9 20190412.ts", ("2019-04-12", "KBS1", "뉴스9")),
+        ("MBC/신비한TV 서프라이즈 20190414.mp4", ("2019-04-14", "MBC", "신비한TV 서프라이즈")),
+        ("MBC/신비한TV 서프라이즈/20190414.mp4", ("2019-04-14", "MBC", "신비한TV 서프라이즈")),
+        ("KBS1/뉴스9/2019/04/12/210000.mp4", ("2019-04-12T21:00:00", "KBS1", "뉴스9")),
+        ("KBS1/뉴스9/2019/04/12/210105.mp4", ("2019-04-12T21:01:05", "KBS1", "뉴스9")),
+        ("2019/04/12/190412.mp4", ("2019-04-12", None, None)),
+        ("디지털화_20230510/뉴스데스크 1995.mp4", ("1995", None, "뉴스데스크")),
+        ("digitised 2023-05-10/MBC 뉴스데스크 1987년 6월.mp4", ("1987-06", "MBC", "뉴스데스크")),
+        ("디지털화_20230510/tape17.mp4", (None, None, None)),
+        ("2015-11-06/응답하라 1988.mp4", ("2015-11-06", None, "응답하라 1988")),
         ("holiday_jumbc.mp4", (None, None, None)),
     ],
 )
@@ -79,6 +96,7 @@ def test_what_is_no_date(path):
         ("/a.ts", "새솔 HD", "새솔 HD"),
         ("/MBC/a.ts", "Service01", "MBC"),
         ("/SBS a.ts", "TBC", "SBS"),
+        ("/신비한TV 서프라이즈 20190414.ts", "문화방송", "MBC"),
     ],
 )
 def test_a_streams_own_name(path, service, channel):
@@ -124,13 +142,48 @@ def test_a_time_in_any_spelling(text):
     assert dates.parse(text) == "2019-04-13T21:30:00"
 
 
+@pytest.mark.parametrize("text", ["1987", "1987년", "1987.0", "1987-00-00", "19870000", "1987.??.??"])
+def test_a_year_alone(text):
+    assert dates.parse(text) == "1987"
+
+
+@pytest.mark.parametrize("text", ["1987-06", "1987. 6.", "1987년 6월", "198706", "1987-06-00", "June 1987", "6/1987"])
+def test_a_month_alone(text):
+    assert dates.parse(text) == "1987-06"
+
+
+@pytest.mark.parametrize(
+    ("pattern", "path", "expected"),
+    [
+        (
+            "{channel}/{programme}/{year}/{month}/{day}/{time}",
+            normalize("NFD", "새솔/저녁_소식/2019/4/12/2100.ts"),
+            {"aired": "2019-04-12T21:00:00", "channel": "새솔", "programme": "저녁 소식"},
+        ),
+        ("{day}.{month}.{year} *", "a/b/04.12.2019 news.mp4", {"aired": "2019-12-04"}),
+        ("{year}/{channel}", "1987/MBC/box 3/a.avi", {"aired": "1987", "channel": "MBC"}),
+        ("*\\[{date}] {programme}.MP4", "a/[950629] 뉴스.mp4", {"aired": "1995-06-29", "programme": "뉴스"}),
+        ("{channel}/{year}/{month}", "MBC/2019/13.ts", {}),
+        ("{channel}/{year}", "a.ts", {}),
+    ],
+)
+def test_what_a_pattern_tells(pattern, path, expected):
+    assert patterns.stated_by(pattern, path) == expected
+
+
+@pytest.mark.parametrize("pattern", ["", "news", "{chanel}", "{year", "{year}/{year}", "{day}", "* * * {channel}"])
+def test_a_pattern_that_cannot_work_is_refused(pattern):
+    with pytest.raises(UsageError, match="pattern"):
+        patterns.check_pattern(pattern)
+
+
 @pytest.mark.parametrize(
     ("text", "fault"),
     [
         ("04/12/2019", "ambiguous"),
         ("12.04.19", "ambiguous"),
         ("2019-02-30", "not a date"),
-        ("2019", "not a date"),
+        ("2019-13", "not a date"),
         ("2019-04-12 99:00", "time"),
         ("9" * 65, "too long"),
     ],
@@ -162,13 +215,13 @@ SCRAPS = st.lists(PIECES | st.characters(), max_size=14).map("".join)
 @given(SCRAPS, st.sampled_from(["", "2019-04-12", "20191231", "9999년 12월 31일", "43567"]))
 def test_any_text_gives_a_date_or_none(text, start):
     if aired := details_of(start + text).aired:
-        datetime.fromisoformat(aired)
+        datetime.fromisoformat(dates.period(aired)[0])
     for parse in (dates.parse, lambda text: dates.period(text)[1], lambda text: dates.with_time("2019-04-12", text)):
         try:
             aired = parse(start + text)
         except dates.DateError:
             continue
-        datetime.fromisoformat(aired)
+        datetime.fromisoformat(f"{aired}-01-01"[:10] + aired[10:])
 
 
 @pytest.mark.parametrize("piece", ["1", "a ", "12-1", "clip", "KBS/", "ﷺ"])

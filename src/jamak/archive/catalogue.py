@@ -7,7 +7,7 @@ import re
 import sqlite3
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -15,6 +15,7 @@ from pathlib import Path
 
 from jamak.errors import InputError
 from jamak.index import dates, details, files
+from jamak.index.channels import channel_named
 from jamak.index.database import transaction
 from jamak.textfile import MEGABYTE, read_text
 
@@ -27,12 +28,15 @@ _HEADERS = {
     "file": "filename 파일명 파일이름 file 파일 filepath 파일경로 path 경로 영상파일 영상파일명 source video 영상 name",
     "folder": "folder 폴더 폴더명 directory 저장위치 filepath 파일경로 path 경로",
     "aired": "aired airdate dateaired broadcastdate 방송일시 방영일시 방송일 방송일자 방송날짜 방영일 방영일자 "
-    "방영날짜 송출일 송출일자 보도일 date datetime 일시 날짜 일자",
-    "time": "airtime starttime 방송시각 방송시간 방영시각 방영시간 시작시각 시작시간 time 시각 시간",
+    "방영날짜 송출일 송출일자 보도일 date datetime 일시 날짜 일자 "
+    "방송연월 방송년월 방송연도 방송년도 방영연도 방영년도 year 연도 년도",
+    "time": "airtime starttime 방송시각 방영시각 시작시각 시작시간 시각 방송시간 방영시간 time 시간",
     "channel": "channel 채널 채널명 방송사 방송사명 방송국 broadcaster station network 매체 언론사",
     "programme": "programme program programmename programname programmetitle programtitle 프로그램 프로그램명 "
     "프로그램이름 프로그램제목 프로명 방송명 show series title 제목",
 }
+_TIME_OR_LENGTH = ("방송시간", "방영시간", "시간", "time")  # headers that may mean either
+_LONGEST_PROGRAMME = 4  # hours: under such a header, an earlier time of day may be a length
 _EMPTY = ("", "-", "?", "n/a", "na", "#n/a", "null", "none", "unknown", "미상", "없음", "불명")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")  # which copying a path from a dialog brings along
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -64,10 +68,12 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         line = reader.line_num + 1
 
 
+def _plain(header: str) -> str:
+    return re.sub(r"[(\[][^()\[\]]*[)\]]|[\W_]", "", unicodedata.normalize("NFKC", header[:80])).casefold()
+
+
 def _columns(cells: Sequence[str]) -> dict[str, int]:
-    plain = [
-        re.sub(r"[(\[][^()\[\]]*[)\]]|[\W_]", "", unicodedata.normalize("NFKC", cell[:80])).casefold() for cell in cells
-    ]
+    plain = list(map(_plain, cells))
     columns: dict[str, int] = {}
     for field, headers in _HEADERS.items():
         places = (plain.index(header) for header in headers.split() if header in plain)
@@ -105,6 +111,26 @@ def _quoted(text: str) -> str:
     return repr(text if len(text) <= 200 else text[:200] + "…")
 
 
+def _unwrapped(cell: str) -> str:
+    return re.sub(r'^="(.*)"$', r"\1", cell)  # ="0012" is how a spreadsheet is made to keep a cell as text
+
+
+def _lengths(header: Sequence[str], columns: dict[str, int], rows: Iterable[Sequence[str]]) -> set[str]:
+    """The cells of the column of times that may be a programme's length."""
+    if "time" not in columns or _plain(header[at := columns["time"]]) not in _TIME_OR_LENGTH:
+        return set()
+    cells = {_unwrapped(row[at]) for row in rows if at < len(row)}
+    if any(re.fullmatch(r"[3-5]\d:\d\d|\d+ ?(?:분|min).*", cell) for cell in cells):  # no time of day: all are lengths
+        return {cell for cell in cells if cell.lower() not in _EMPTY}
+    found = set()
+    for cell in cells:
+        with suppress(dates.DateError):
+            # 00:30 is how a time of day is written. A length has seconds, or drops its zero.
+            if re.fullmatch(r"\d\d?:\d\d:[\d.,]+|\d:\d\d|0?\.\d+", cell) and dates.hours_of(cell) < _LONGEST_PROGRAMME:
+                found.add(cell)
+    return found
+
+
 def load(source: str | os.PathLike[str]) -> Catalogue:
     path = os.fspath(source)
     text = _text_of(path)
@@ -115,12 +141,19 @@ def load(source: str | os.PathLike[str]) -> Catalogue:
     problems: list[str] = []
     line = header_line
     try:
+        lengths = _lengths(header, columns, (cells for at, cells in _records(text, delimiter) if at > header_line))
+        if lengths:
+            name, example = header[columns["time"]], _quoted(min(lengths))
+            problems.append(
+                f"{path}, line {line}: under {_quoted(name)}, cells such as {example} may be lengths, so they are not "
+                "taken for air times; if they are air times, name the column 방송시각 or air time"
+            )
         for line, cells in _records(text, delimiter):
             if line <= header_line or cells == header:
                 continue
-            # ="0012" is how a spreadsheet is made to keep a cell as text.
-            found = {field: re.sub(r'^="(.*)"$', r"\1", cells[at]) for field, at in columns.items() if at < len(cells)}
+            found = {field: _unwrapped(cells[at]) for field, at in columns.items() if at < len(cells)}
             found = {field: cell for field, cell in found.items() if cell.lower() not in _EMPTY}
+            found = {field: cell for field, cell in found.items() if field != "time" or cell not in lengths}
             faults: list[str] = []
             further_lines = (part for cell in cells for part in cell.split("\n")[1:])
             if any(part.count(delimiter) == len(header) - 1 for part in further_lines):
@@ -147,7 +180,8 @@ def _values(cells: dict[str, str], year_first: bool, faults: list[str]) -> dict[
             elif field == "time" and field in cells and "aired" in values:
                 values["aired"] = dates.with_time(values["aired"], cells[field])
             elif field != "time" and field in cells:
-                values[field] = details.tidy_name(cells[field])
+                name = details.tidy_name(cells[field])
+                values[field] = channel_named(name) if field == "channel" else name
         except ValueError as error:
             faults.append(f"{_quoted(cells[field])} {error}")
     if values.get("aired", "").endswith("T00:00:00") and "time" not in cells:  # how spreadsheets write a bare date

@@ -9,9 +9,11 @@ import hashlib
 import os
 import shutil
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from typing import BinaryIO
 
 from jamak import paths
 from jamak.errors import InputError, JamakWarning, cause_of
@@ -21,20 +23,67 @@ from jamak.formats.files import encoded, shortened, write_whole
 def write_sparing(path: str | os.PathLike[str], text: str) -> None:
     """As `write_whole`. If another's file is in the way, `news.smi` becomes `news.original.smi`, with a warning."""
     digest = hashlib.sha256(encoded(path, text)).hexdigest()
-    kept = None
-    try:
-        if os.path.isfile(path) and os.path.getsize(path):
-            with open(path, "rb") as file:
-                present = hashlib.file_digest(file, "sha256").hexdigest()
-            if present != digest and not _is_noted(present):
-                kept = _keep(Path(os.path.realpath(path) if os.path.islink(path) else path))
-    except OSError as error:
-        raise InputError(path, f"not replaced, since it could not be kept first: {cause_of(error)}") from error
-    if kept:
-        note = f"{os.fspath(path)}: jamak did not write the file that was there, so it is kept as {kept}"
-        warnings.warn(note, JamakWarning, stacklevel=2)
+    _spare(path, digest)
     write_whole(path, text)
     _note(digest)
+
+
+@contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """As `write_sparing`, for what is too large to hold in memory. The file appears when the block ends."""
+    target = Path(os.path.realpath(path))
+    partial = target.parent / f".jamak-{os.urandom(6).hex()}.part"
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or /dev/null must not be replaced
+            with open(path, "wb") as device:
+                yield device
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with open(partial, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        _spare(path, digest := _digest(partial))
+        with suppress(OSError):
+            shutil.copymode(target, partial)
+        partial.replace(target)
+        _note(digest)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(path, f"cannot be written: {cause_of(error)}") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def was_written(path: str | os.PathLike[str]) -> bool:
+    """Whether jamak wrote the file, and nobody has changed it since. Raises OSError."""
+    return _is_noted(_digest(path))
+
+
+def note_written(content: bytes) -> None:
+    """For subtitles that someone else saves: a shell from standard output, or a browser."""
+    _note(hashlib.sha256(content).hexdigest())
+
+
+def _digest(path: str | os.PathLike[str]) -> str:
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _spare(path: str | os.PathLike[str], digest: str) -> None:
+    """Before a file with this digest takes the path."""
+    try:
+        if not (os.path.isfile(path) and os.path.getsize(path)):
+            return
+        if (present := _digest(path)) == digest or _is_noted(present):
+            return
+        kept = _keep(Path(os.path.realpath(path) if os.path.islink(path) else path))
+    except OSError as error:
+        raise InputError(path, f"not replaced, since it could not be kept first: {cause_of(error)}") from error
+    note = f"{os.fspath(path)}: jamak did not write the file that was there, so it is kept as {kept}"
+    warnings.warn(note, JamakWarning, stacklevel=3)
 
 
 def _keep(path: Path) -> Path:

@@ -1,6 +1,7 @@
 """Dates as people write them: in a file's name, in a spreadsheet's cell, and as the end of a range.
 
-A date is kept as ISO 8601 text, with or without a time, so that comparing text compares dates.
+A date is kept as ISO 8601 text, so that comparing text compares dates. It may have a time, or be only a
+year or a month.
 """
 
 import calendar
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 LONGEST = 64  # characters of a written date
+YEAR, MONTH, DAY = map(len, ("2019", "2019-04", "2019-04-12"))  # characters of a date that is so exact
 _FIRST_YEAR = 1900
 _FIRST_SHORT_YEAR = 1960  # two digits that would give an earlier year are taken for some other number
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
@@ -33,6 +35,15 @@ _PLAIN = (
     rf"{_DAY}[-._/ ]?{_MONTH}[-._/, ]{{0,2}}{_YEAR}(?!\d)",
     rf"{_MONTH}[-._/ ]{{0,2}}{_DAY}[-._/, ]{{1,2}}{_YEAR}(?!\d)",
     rf"{_YEAR}[-._/ ]{_MONTH}[-._/ ]{_DAY}(?!\d)",
+)
+_UNKNOWN = r"(?:00|xx|--|\?\?)"  # how catalogues fill a part that nobody knows
+_YEAR_OR_MONTH = (
+    rf"{_YEAR}(?: ?년도?|\.0?|(?:[-./ ]?{_UNKNOWN}){{1,2}})?",
+    rf"{_YEAR}(?:[-./]|년) ?(?P<m>\d\d?) ?[월.]?(?:[-./ ]{_UNKNOWN})?",
+    rf"{_YEAR}(?P<m>\d\d){_UNKNOWN}",
+    r"(?P<y>19[3-9]\d)(?P<m>\d\d)",  # as a day, its month would be past the twelfth
+    rf"{_MONTH}[-., ]{{0,2}}{_YEAR}",
+    rf"(?P<m>\d\d?)/{_YEAR}",
 )
 _YEAR_LAST = rf"(?P<a>\d\d?)(?P<gap>[-._/]) ?(?P<b>\d\d?)(?P=gap) ?{_YEAR}(?!\d)"
 _SHORT = r"(?P<y>\d\d)(?P<gap>[-._]?)(?P<m>\d\d)(?P=gap)(?P<d>\d\d)"
@@ -160,8 +171,15 @@ def _clock_of(text: str) -> timedelta:
     raise DateError("has a time that cannot be read; write it as 21:00")
 
 
+def hours_of(text: str) -> float:
+    """The hours from midnight to a written time of day. Raises DateError."""
+    return _clock_of(_tidy(text)) / timedelta(hours=1)
+
+
 def with_time(aired: str, text: str) -> str:
-    """A date with the time of day that is written in `text`. Raises DateError."""
+    """A date with the time of day that is written in `text`. A year or a month stays as it is. Raises DateError."""
+    if len(aired) < DAY:
+        return aired
     return _at(date.fromisoformat(aired[:10]), _clock_of(_tidy(text)))
 
 
@@ -185,14 +203,32 @@ def _readings(text: str, year_first: bool) -> tuple[set[date | None], str]:
     return set(), ""
 
 
+def of_parts(year: str, month: str | None = None, day: str | None = None) -> str:
+    """A year, a month or a day, from its numbers. Raises DateError."""
+    if not (found := _day(year, month or "1", day or "1")):
+        raise DateError("is not a date; write it as 2019-04-12")
+    return found.isoformat()[: DAY if day else MONTH if month else YEAR]
+
+
+def _year_or_month(text: str) -> str | None:
+    for pattern in _YEAR_OR_MONTH:
+        if found := re.fullmatch(pattern, text):
+            return of_parts(found["y"], found.groupdict().get("m"))
+    return None
+
+
 def parse(text: str, *, year_first: bool = False) -> str:
-    """A written date, or date and time, in ISO 8601. Raises DateError.
+    """A written year, month, day, or day and time, in ISO 8601. Raises DateError.
 
     With `year_first`, 19.04.12 is in 2019, as it is to any Korean. Otherwise it is ambiguous.
 
     >>> parse("2019년 4월 12일 (금) 오후 9:00")
     '2019-04-12T21:00:00'
+    >>> parse("1987년 6월")
+    '1987-06'
     """
+    if coarse := _year_or_month(_tidy(text)):
+        return coarse
     readings, rest = _readings(_tidy(text), year_first)
     days = sorted(filter(None, readings))
     if not days:
@@ -207,19 +243,28 @@ def period(text: str) -> tuple[str, str]:
     """The first and last `aired` of a year, a month, a week, a day or a moment. Raises DateError."""
     tidy = _tidy(text)
     try:
-        if found := re.fullmatch(rf"{_YEAR} ?년?", tidy):
-            first, last = date(int(found["y"]), 1, 1), date(int(found["y"]), 12, 31)
-        elif found := re.fullmatch(rf"{_YEAR}(?:[-./]|년) ?(?P<m>\d\d?) ?[월.]?", tidy):
-            first = date(int(found["y"]), int(found["m"]), 1)
-            last = first.replace(day=calendar.monthrange(first.year, first.month)[1])
-        elif found := re.fullmatch(rf"{_YEAR}-?w(?P<w>\d\d)", tidy):
+        if found := re.fullmatch(rf"{_YEAR}-?w(?P<w>\d\d)", tidy):
             first, last = (date.fromisocalendar(int(found["y"]), int(found["w"]), day) for day in (1, 7))
         elif "T" in (aired := parse(text, year_first=True)):
             return aired, aired
         else:
-            first = last = date.fromisoformat(aired)
+            first = last = date.fromisoformat(f"{aired}-01-01"[:DAY])
+            if len(aired) < DAY:
+                month = 12 if len(aired) == YEAR else first.month
+                last = first.replace(month=month, day=calendar.monthrange(first.year, month)[1])
     except DateError:
         raise
     except ValueError:
         raise DateError("is not a date; write it as 2019-04-12") from None
     return first.isoformat(), f"{last}T23:59:59"
+
+
+def parts(aired: str | None) -> tuple[str | None, str | None, int | None, int | None]:
+    """The day, the time, the year and the month, as far as they are known: a table's column takes one type.
+
+    >>> parts("2019-04-12T21:00:00"), parts("1987")
+    (('2019-04-12', '21:00:00', 2019, 4), (None, None, 1987, None))
+    """
+    text = aired or ""
+    day, year, month = text[:DAY] if len(text) >= DAY else None, text[:YEAR], text[YEAR + 1 : MONTH]
+    return day, text[DAY + 1 :] or None, int(year) if year else None, int(month) if month else None

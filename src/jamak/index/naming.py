@@ -4,43 +4,15 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 
 from jamak.index import dates
+from jamak.index.channels import Mention, channel_in, channel_named, is_kin
 
 LONGEST_NAME = 255  # characters of a file's or a folder's name that are looked at; file systems allow no more
 _FOLDERS = 4  # above these, names tell of the disk and not of the recording
+_DATE_FOLDERS = 3  # more, where they are the parts of a date
 
-# Each channel, and the other ways in which it is written. A longer name stands before the one that it starts with.
-_CHANNELS = {
-    "KBS1": r"kbs[-_ ]?1[-_ ]?tv|kbs-?1|kbs 1$",
-    "KBS2": r"kbs[-_ ]?2[-_ ]?tv|kbs-?2|kbs 2$",
-    "KBS World": r"kbs[-_ ]?world",
-    "KBS Joy": r"kbs[-_ ]?joy",
-    "KBS": r"kbs|한국방송",
-    "MBC every1": r"mbc[-_ ]?(?:every1|에브리원)",
-    "MBC": r"mbc|문화방송",
-    "SBS Biz": r"sbs[-_ ]?biz",
-    "SBS Plus": r"sbs[-_ ]?(?:plus|플러스)",
-    "SBS": r"sbs|서울방송",
-    "EBS1": r"ebs[-_ ]?1[-_ ]?tv|ebs-?1",
-    "EBS2": r"ebs[-_ ]?2[-_ ]?tv|ebs-?2",
-    "EBS": r"ebs|교육방송",
-    "TV조선": r"tv[-_ ]?(?:조선|chosun)",
-    "채널A": r"(?:채널|channel)[-_ ]?a",
-    "연합뉴스TV": r"연합뉴스[-_ ]?tv|yonhap[-_ ]?news[-_ ]?tv",
-    "한국경제TV": r"한국경제[-_ ]?tv",
-    "아리랑TV": r"(?:아리랑|arirang)[-_ ]?tv",
-    "국회방송": r"국회방송|natv",
-    **{
-        name: name
-        for name in "JTBC YTN MBN tvN Mnet OCN ENA OBS KTV TBS CBS KNN TBC TJB KBC UBC JTV CJB JIBS CNN BBC NHK".split()  # noqa: SIM905
-    },
-}
-_REGIONS = "부산|대구|광주|대전|울산|전주|청주|춘천|제주|목포|여수|안동|포항|원주|강릉|충주|창원"
-_OTHER_CHANNEL = (
-    r"(?<![가-힣])(?!(?:정규|특별|특집|녹화|중계|재난|개표|선거|긴급|뉴스|시험)방송)[가-힣]{2,6}(?:방송|TV)(?![가-힣])"
-)
-_CALL_SIGN = r"[A-Z]{2,8}\d?(?=_(?:19|20)\d{6}_\d{4,6}_\D)"  # as in XYZ_20190412_2100_뉴스
 _EPISODE = r"(?<![a-z\d])(?:s\d+)?(?:e|ep|episode)[._ ]?\d+|(?:제 ?)?(?<!\d)\d+ ?[회화](?![가-힣])"
 _TECHNICAL = (
     r"(?<![a-z\d])(?:\d{3,4}[pi]\d*|\d{3,4}x\d{3,4}|[48]k|[fu]?hd|sd|hdtv|[hx]\.?26[45]|hevc|avc|xvid|divx|aac|ac3|"
@@ -53,9 +25,20 @@ _NO_PROGRAMME = (
     r"|동?영상|비디오|클립|녹화본?|캡처|자료|파일|복?사본|원본|방송분?|[재본생]방송?|다시보기|테이프|아카이브|다운로드"
     r"|바탕 화면|문서|새 폴더|스크린샷|화면 기록|[년월일]|[a-z](?![a-z]))|[\W\d_])*+"
 )
-_COPY_FOLDER = r"backup|snapshot|export|백업"  # its date is that of the copy
+# The date of such a folder is that of the copy.
+_TRANSFER_FOLDER = r"디지털 ?(?:화|변환)|디지타이|변환|인코딩|이관|digiti[sz]|ingest|transfer|transcod|converted"
+_COPY_FOLDER = rf"backup|snapshot|export|백업|{_TRANSFER_FOLDER}"
+_DATE_PART = r"(?:19|20)\d\d년?(?:[-. ]?\d\d?월?)?|\d\d?[월일]?|\d\d[-.]?\d\d"
+_TAPES_YEAR = r"(?<![\da-z])(?P<y>19[5-9]\d|20[0-2]\d)(?:(?:[-._]|년 ?)(?P<m>\d\d?)월?|년도?)?(?![\da-z가-힣])"
+_GENRE = (
+    r"뉴스|보도|시사|교양|예능|오락|드라마|다큐(?:멘터리)?|스포츠|영화|만화|음악|기타|news|drama|variety|sports|misc"
+)
 _UNNAMED_SERVICE = r"service ?\d*|program ?\d*|unknown|ffmpeg|\d*"
 _GAP = "\0"
+
+
+# For each of a file's details that is known, its value and where that came from.
+Told = dict[str, tuple[str | None, str]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,34 +54,23 @@ class Details:
 class _Name:
     text: str
     dated: dates.Dated | None
-    channel: str | None
+    channel: Mention | None
     words: str | None  # the first run of words that are nothing else
     has_episode: bool
-
-
-def _channel_in(text: str) -> tuple[str, re.Match[str]] | None:
-    any_known = "|".join(f"({pattern})" for pattern in _CHANNELS.values())
-    # A digit may follow only as the start of a date or of a programme's name: KBS20190412, SBS8뉴스.
-    pattern = rf"(?:(?<![가-힣])(?P<region>{_REGIONS}) ?)?(?<![a-z])(?:{any_known})(?:[-_ ]?(?:hd|d?tv))?(?![a-z])"
-    for found in re.finditer(pattern, text, re.I):
-        name = next(name for name, group in zip(_CHANNELS, found.groups()[1:], strict=True) if group)
-        if name[-1].isdigit() and text[found.end() :][:1].isdigit():  # the 2 of KBS2019 is the year's
-            name, found = name[:-1], re.compile(".{3}").match(text, found.start()) or found
-        return (found.groupdict().get("region") or "") + name, found
-    if other := re.search(_OTHER_CHANNEL, text) or re.match(_CALL_SIGN, text):
-        return None if re.fullmatch(_NO_PROGRAMME, other[0], re.I) else (other[0], other)
-    return None
 
 
 def _blank(text: str, start: int, stop: int) -> str:
     return text[:start] + _GAP * (stop - start) + text[stop:]
 
 
-def _understand(text: str) -> _Name:
+@lru_cache(maxsize=1024)  # for folders
+def _understand(text: str, *, with_channel: bool = True) -> _Name:
     text = rest = unicodedata.normalize("NFKC", text[:LONGEST_NAME])[:LONGEST_NAME]
-    channel = _channel_in(text)
+    channel = channel_in(text) if with_channel else None
+    if channel and not channel.known and re.fullmatch(_NO_PROGRAMME, channel.name, re.I):
+        channel = None
     if channel:  # to a gap, so that KBS190412 has a date
-        rest = _blank(rest, *channel[1].span())
+        rest = _blank(rest, channel.start, channel.stop)
     if dated := dates.in_name(rest):
         rest = _blank(rest, dated.start, dated.stop)
     rest, episodes = re.subn(_EPISODE, _GAP, rest, flags=re.I)
@@ -106,25 +78,11 @@ def _understand(text: str) -> _Name:
     rest = re.sub(rf"{_TECHNICAL}|{_PART}|(?<!\d)\d\d?월 ?\d\d?일|[\[\]()]| - ", _GAP, rest, flags=re.I)
     runs = (" ".join(re.sub(r"_|\.(?!\d)|(?<!\d)\.", " ", run).split()).strip("-,~ ") for run in rest.split(_GAP))
     words = next((run for run in runs if not re.fullmatch(_NO_PROGRAMME, run, re.I)), None)
-    return _Name(text, dated, channel and channel[0], words, bool(episodes))
+    return _Name(text, dated, channel, words, bool(episodes))
 
 
-def _aired(name: _Name, folders: list[_Name]) -> str | None:
-    """The file's own date, or else that of the nearest folder. `folders` go upwards."""
-    own = name.dated
-    if own and (own.sure or name.words or not folders):
-        return own.aired
-    for folder in folders:
-        dated = folder.dated
-        if dated and (dated.sure or not dated.start) and not re.search(_COPY_FOLDER, folder.text, re.I):
-            # In a day's folder, 210005.ts is a time, though it could pass for a date.
-            clock, length = dates.time_in_name(name.text)
-            if clock is not None and length >= len("210005") and "T" not in dated.aired:
-                return (datetime.fromisoformat(dated.aired) + clock).isoformat()
-            return own.aired if own else dated.aired
-    if own:
-        return own.aired
-    # A date in parts: 2019/04/12/, 2019-04/12/, 2019년/4월 12일 뉴스. A bare 12.ts may be an episode, so it is no day.
+def _in_parts(name: _Name, folders: list[_Name]) -> str | None:
+    """A date as in 2019/04/12/, 2019-04/12/ or 2019년/4월 12일 뉴스. A bare 12.ts may be an episode, not a day."""
     path = "/".join(part.text for part in [*reversed(folders), name])
     year = r"(?<![^/])((?:19|20)\d\d)년?"
     for pattern in (rf"{year}[-./ ]?(\d\d?)월?/(\d\d?)(?:일|/)", rf"{year}/(\d\d)[-.]?(\d\d)/"):
@@ -136,38 +94,106 @@ def _aired(name: _Name, folders: list[_Name]) -> str | None:
     return dated.aired if dated else None
 
 
-def _programme(name: _Name, folders: list[_Name], is_broadcast: bool) -> str | None:
-    """Any file has a name: it is a programme's only beside a date, a channel or an episode's number."""
-    if name.words:
-        return name.words if is_broadcast or name.has_episode else None
-    for place, folder in enumerate(folders):
-        if folder.words:
-            in_a_channel = any(above.channel for above in folders[place : place + 2])
-            is_korean = re.search("[가-힣]", folder.words) and not re.search(_COPY_FOLDER, folder.words)
-            return folder.words if in_a_channel or (is_korean and (is_broadcast or name.has_episode)) else None
-        if folder.channel:
-            break
-    return None
+def _aired(name: _Name, folders: list[_Name]) -> tuple[str, str] | None:
+    """The file's own date, or else that of the nearest folder. `folders` go upwards."""
+    own = name.dated
+    if own and (own.sure or name.words or not folders):
+        return own.aired, "name"
+    days = (
+        folder.dated.aired
+        for folder in folders
+        if folder.dated and (folder.dated.sure or not folder.dated.start) and not _is_copy(folder)
+    )
+    if day := next(days, None) or _in_parts(name, folders):
+        # In a day's folder, 210005.ts is a time, though it could pass for a date.
+        clock, length = dates.time_in_name(name.text)
+        is_same_day = own and own.aired[: dates.DAY] == day
+        if clock is not None and length >= len("210005") and "T" not in day and not is_same_day:
+            return (datetime.fromisoformat(day) + clock).isoformat(), "folder"
+    return (own.aired, "name") if own else (day, "folder") if day else None
 
 
-def _of_service(service: str | None) -> str | None:
-    if service is None or re.fullmatch(_UNNAMED_SERVICE, service, re.I):
+def _is_copy(folder: _Name) -> bool:
+    return bool(re.search(_COPY_FOLDER, folder.text, re.I))
+
+
+def _tapes_year(name: _Name, folders: list[_Name]) -> tuple[str, _Name] | None:
+    """The year or month in a digitised tape's name, and the rest. Elsewhere it may be a title's: 응답하라 1988."""
+    if name.has_episode or not any(re.search(_TRANSFER_FOLDER, folder.text, re.I) for folder in folders):
         return None
-    known = _channel_in(service)
-    return known[0] if known and known[1][0] == service else service
+    if not (found := re.search(_TAPES_YEAR, name.text, re.I)) or int(found["m"] or 1) not in range(1, 13):
+        return None
+    rest = _understand(_blank(name.text, *found.span()), with_channel=bool(name.channel))
+    return dates.of_parts(found["y"], found["m"]), rest
+
+
+def _is_of_title(part: _Name, above: list[_Name], service: str | None) -> bool:
+    """Whether what looks like a channel in a name is a word of its title, since a surer sign names another."""
+    if not (own := part.channel):
+        return False
+    stands_apart = re.match(r"[_\])]|[-. ]*(?:\d{6}|\d{4}[-.]|$)", part.text[own.stop :])
+    if stands_apart and (own.known or not part.words):
+        return False
+    leads = own.known and own.start == 0  # then only a folder that is named for a channel alone is surer
+    sure = [f.channel.name for f in above if f.channel and f.channel.known and not (leads and f.words)]
+    sure += [service] if service and not own.known else []
+    return bool(sure) and not is_kin(own.name, sure[0])
+
+
+def _programme(name: _Name, folders: list[_Name], is_broadcast: bool, is_title: bool) -> tuple[str, str] | None:
+    """Any file has a name: it is a programme's only beside a date, a channel or an episode's number."""
+    place, folder = next(((n, f) for n, f in enumerate(folders) if f.words or f.channel), (0, None))
+    in_a_channel = any(above.channel for above in folders[place : place + 2])
+    if name.words:
+        # In KBS/뉴스9/20190412 첫눈 소식.mp4, the name is a story's.
+        is_story = is_title or (name.dated is not None and name.dated.start == 0 and " " in name.words)
+        words = folder.words if is_story and folder and in_a_channel and not _is_copy(folder) else None
+        if words and not re.fullmatch(_GENRE, words, re.I):
+            return words, "folder"
+        return (name.words, "name") if is_broadcast or name.has_episode else None
+    if not folder or not folder.words or _is_copy(folder):
+        return None
+    is_korean = re.search("[가-힣]", folder.words)
+    return (folder.words, "folder") if in_a_channel or (is_korean and (is_broadcast or name.has_episode)) else None
+
+
+def _nearest(folders: list[str]) -> list[str]:
+    """Upwards."""
+    upwards = folders[: -_FOLDERS - _DATE_FOLDERS - 1 : -1]
+    dated = sum(bool(re.fullmatch(_DATE_PART, folder)) for folder in upwards[:_FOLDERS])
+    return upwards[: _FOLDERS + min(dated, _DATE_FOLDERS)]
+
+
+def told_by(path: str, service: str | None = None) -> Told:
+    """What a path tells, with the name of the transport stream's `service` if it has one."""
+    *above, last = re.split(r"[\\/]", path)
+    service = None if not service or re.fullmatch(_UNNAMED_SERVICE, service, re.I) else channel_named(service)
+    stem = re.sub(r"\.(?!\d+$)[A-Za-z\d-]{1,6}$", "", last)
+    parts = [_understand(text[:LONGEST_NAME]) for text in (stem, *_nearest(above))]
+    titles = [_is_of_title(part, parts[place + 1 :], service) for place, part in enumerate(parts)]
+    name, *folders = (
+        _understand(part.text, with_channel=False) if is_title else part
+        for part, is_title in zip(parts, titles, strict=True)
+    )
+    aired = _aired(name, folders)
+    if not aired and (tape := _tapes_year(name, folders)):
+        aired, name = (tape[0], "name"), tape[1]
+    in_folders = next((folder.channel.name for folder in folders if folder.channel), None)
+    channels = (name.channel and name.channel.name, "name"), (service, "stream"), (in_folders, "folder")
+    # Beside a channel alone, words in lower case are more often a note: kbs_interview.mp4.
+    is_broadcast = bool(aired or ((name.channel or in_folders) and not (name.words or "").islower()))
+    found = {
+        "aired": aired,
+        "channel": next(((str(channel), source) for channel, source in channels if channel), None),
+        "programme": _programme(name, folders, is_broadcast, titles[0]),
+    }
+    return {field: told for field, told in found.items() if told}
 
 
 def details_of(path: str, service: str | None = None) -> Details:
-    """What a path tells, with the name of the transport stream's `service` if it has one.
+    """The values alone.
 
     >>> details_of("/tv/KBS_20190412_2100_뉴스9.ts")
     Details(aired='2019-04-12T21:00:00', channel='KBS', programme='뉴스9')
     """
-    *above, last = re.split(r"[\\/]", path)[-_FOLDERS - 1 :]
-    name = _understand(re.sub(r"\.(?!\d+$)[A-Za-z\d-]{1,6}$", "", last))
-    folders = [_understand(folder) for folder in reversed(above)]
-    aired = _aired(name, folders)
-    in_folders = next((folder.channel for folder in folders if folder.channel), None)
-    # Beside a channel alone, words in lower case are more often a note: kbs_interview.mp4.
-    is_broadcast = bool(aired or ((name.channel or in_folders) and not (name.words or "").islower()))
-    return Details(aired, name.channel or _of_service(service) or in_folders, _programme(name, folders, is_broadcast))
+    return Details(**{field: value for field, (value, _) in told_by(path, service).items()})

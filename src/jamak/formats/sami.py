@@ -1,4 +1,4 @@
-"""The Korean cues of a SAMI file.
+"""The cues of a SAMI file.
 
 Such files are typed by hand, and an HTML parser loses all that follows an open quote, tag or comment. Players cut the
 file at each SYNC first, and so does this.
@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from jamak import hangul
-from jamak.evaluation.markup import ATTRIBUTES, FLAGS, html_lines
 from jamak.formats.cues import STILL_MS, Cue
+from jamak.formats.markup import ATTRIBUTES, FLAGS, html_lines
 
 SYNC = re.compile(r"<sync(?=[\s>])", FLAGS)
 _SYNC_REST = re.compile(ATTRIBUTES, FLAGS)
@@ -30,8 +30,8 @@ class _Paragraph:
     lines: tuple[str, ...]  # none, where it clears the screen
 
 
-def cues(text: str, unusable: Callable[[int, str], None]) -> list[Cue]:
-    """`unusable` is told the line and the fault of each cue that is left out."""
+def cues(text: str, unusable: Callable[[int, str], None], *, every_language: bool = False) -> list[Cue]:
+    """The Korean ones, and any others if asked. `unusable` is told the line and the fault of each that is left out."""
     tracks: defaultdict[str, list[_Paragraph]] = defaultdict(list)
     for line, attributes, body in _syncs(_without_comments(text)):
         times = {name.lower(): int(value) for name, value in _TIME.findall(attributes)}
@@ -47,7 +47,12 @@ def cues(text: str, unusable: Callable[[int, str], None]) -> list[Cue]:
                 paragraphs = [(name, ()) for name, _ in paragraphs]  # it still ends the cue before
             for name, lines in paragraphs:
                 tracks[name].append(_Paragraph(start, end, lines))
-    shown = _merged(tracks)
+    korean = _korean(tracks)
+    others = [[name] for name in tracks if name not in korean and every_language]
+    return [cue for names in (korean, *others) for cue in _timed(_merged(tracks, names))]
+
+
+def _timed(shown: dict[int, list[_Paragraph]]) -> list[Cue]:
     found = []
     for start, following in zip(starts := sorted(shown), [*starts[1:], None], strict=False):
         if lines := tuple(line for paragraph in shown[start] for line in paragraph.lines):
@@ -86,8 +91,8 @@ def _paragraphs(body: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield named[1].lower() if (named := _CLASS.search(attributes)) else "", html_lines(words)
 
 
-def _merged(tracks: dict[str, list[_Paragraph]]) -> dict[int, list[_Paragraph]]:
-    """The paragraphs at each start, from every Korean class, since authors mistype them. The largest comes first."""
+def _korean(tracks: dict[str, list[_Paragraph]]) -> list[str]:
+    """Every Korean class, since authors mistype them. The largest comes first."""
     texts = {name: "".join("".join(p.lines) for p in track) for name, track in tracks.items()}
     syllables = {name: sum(map(hangul.is_syllable, text)) for name, text in texts.items()}
     names = sorted(tracks, key=lambda name: (-syllables[name], -len(texts[name])))
@@ -96,8 +101,13 @@ def _merged(tracks: dict[str, list[_Paragraph]]) -> dict[int, list[_Paragraph]]:
         letters = sum(map(str.isalpha, texts[name]))
         return syllables[name] >= _LEAST_HANGUL * letters if letters else name.startswith("k")
 
+    return [name for name in names if name in (names[0], "") or is_korean(name)]
+
+
+def _merged(tracks: dict[str, list[_Paragraph]], names: list[str]) -> dict[int, list[_Paragraph]]:
+    """The paragraphs at each start, from the first of the classes that has any."""
     shown: dict[int, list[_Paragraph]] = {}
-    for name in (name for name in names if name in (names[0], "") or is_korean(name)):
+    for name in names:
         own: defaultdict[int, list[_Paragraph]] = defaultdict(list)
         for paragraph in tracks[name]:
             own[paragraph.start] += [paragraph] if paragraph.lines else []

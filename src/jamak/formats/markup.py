@@ -25,7 +25,7 @@ _UNSEEN = re.compile(f"[{JOINER}\u200b\x1a]")
 def html_lines(text: str) -> tuple[str, ...]:
     """Line ends count as breaks."""
     text = _TAG.sub(lambda tag: "\n" if tag[1].lower() in ("br", "p") else "", _RUBY.sub("", text))
-    return _lines(_ENTITY.sub(_character, text))
+    return plain_lines(_ENTITY.sub(_character, text))
 
 
 def srt_lines(text: str) -> tuple[str, ...]:
@@ -39,7 +39,7 @@ def vtt_lines(text: str) -> tuple[str, ...]:
 def ass_lines(text: str) -> tuple[str, ...]:
     if any(re.search(r"\\p[1-9]", override) for override in _ASS_OVERRIDE.findall(text)):
         return ()  # a drawing
-    return _lines(re.sub(r"\\[Nn]", "\n", _ASS_OVERRIDE.sub("", text)).replace(r"\h", " "))
+    return plain_lines(re.sub(r"\\[Nn]", "\n", _ASS_OVERRIDE.sub("", text)).replace(r"\h", " "))
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -49,5 +49,5 @@ def _character(entity: re.Match[str]) -> str:
     return lower if meant == entity[0] and lower != entity[0].lower() else meant
 
 
-def _lines(text: str) -> tuple[str, ...]:
+def plain_lines(text: str) -> tuple[str, ...]:
     return tuple(" ".join(words) for line in composed(_UNSEEN.sub("", text)).split("\n") if (words := line.split()))

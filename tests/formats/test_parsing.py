@@ -3,9 +3,9 @@
 import pytest
 
 from jamak import Caption, InputError, JamakWarning, Reading
-from jamak.evaluation.references import load_cues
 from jamak.formats import SUBTITLE_FORMATS, render
 from jamak.formats.cues import Cue, cues_of
+from jamak.formats.parsing import load_cues
 
 pytestmark = pytest.mark.filterwarnings("error::jamak.JamakWarning")
 
