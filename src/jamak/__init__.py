@@ -1,6 +1,7 @@
 """Read, time, index and search the Korean text burned into video.
 
-The public Python interface is the names in `__all__`, here and in `jamak.ops`. Other submodules are internal.
+The public Python interface is the names in `__all__`, here and in `jamak.ops` and `jamak.nets`. Other submodules are
+internal.
 """
 
 from importlib import import_module
@@ -38,7 +39,7 @@ _LAZY = {
     "read": "jamak.pipeline",
     "register": "jamak.registry",
 }
-_SUBMODULES = ("ops",)
+_SUBMODULES = ("nets", "ops")
 
 
 def __getattr__(name: str) -> Any:

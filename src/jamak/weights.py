@@ -53,6 +53,7 @@ ROLES = {
     "jamak.models.thresholds:SplitThresholds": "split",
     "jamak.models.syllables:SyllableRecogniser": "syllables",
     "jamak.models.detector:LineDetector": "detector",
+    "jamak.nets:DetectorNet": "detector",
     "jamak.models.reader:LineReader": "reader",
     "jamak.models.language:CharacterNgrams": "language",
     "jamak.models.layout:LayoutNet": "layout",

@@ -8,9 +8,9 @@ from typer.testing import CliRunner
 from jamak.cli import app
 
 
-def write_run(folder, rows, overrides=(), version=1):
+def write_run(folder, rows, overrides=(), version=1, **more):
     folder.mkdir(parents=True)
-    about = {"format": version, "experiment": folder.parent.name, "overrides": list(overrides)}
+    about = {"format": version, "experiment": folder.parent.name, "overrides": list(overrides), **more}
     (folder / "run.json").write_text(json.dumps(about), encoding="utf-8")
     (folder / "config.yaml").write_text("seed: 0\n")
     lines = ["step,time,metric,value", *(f"{step},0.0,{metric},{value}" for step, metric, value in rows)]
@@ -40,7 +40,7 @@ def test_table_and_plot(logs):
     assert result.exit_code == 0, result.output
     rows = [" ".join(line.split()) for line in result.stdout.splitlines()]
     assert "hier6/첫 $[b]$ 98.5 3.5 model.net.flat=true" in rows
-    assert "reader/live 50" in rows
+    assert "reader/live (unfinished) 50" in rows
     with Image.open(logs / "compare.png") as picture:
         assert len(picture.getcolors(1 << 20)) > 10
 
@@ -54,8 +54,25 @@ def test_json_and_csv(logs):
     rows = list(
         csv.reader(compare(logs / "femcbp", logs / "femcbp/a", "--format", "csv", "--no-plot").stdout.splitlines())
     )
-    assert rows == [["run", "test/accuracy", "train/minutes", "overrides"], ["femcbp/a", "91.25", "", "'+x=1"]]
+    assert rows[0] == ["run", "test/accuracy", "train/minutes", "overrides", "status"]
+    assert rows[1:] == [["femcbp/a", "91.25", "", "'+x=1", "finished"]]
     assert not (logs / "compare.png").exists()
+
+
+def test_seeds_are_averaged_once_each_and_without_crashed_or_unlike_runs(tmp_path):
+    runs = [(1, 10, {}), (1, 90, {}), (2, 92, {}), (3, 94, {}), (4, 0, {"status": "crashed"}), (5, 0, {"commit": "b"})]
+    for number, (seed, accuracy, more) in enumerate(runs):
+        write_run(
+            tmp_path / f"hier6/{number}", [(4, "test/accuracy", accuracy)], [f"seed={seed}", "model.lr=1"], **more
+        )
+    write_run(tmp_path / "hier6/other", [(4, "test/accuracy", 0)], ["seed=6", "model.lr=2"])
+    rows = [" ".join(line.split()) for line in compare(tmp_path, "--no-plot").stdout.splitlines()]
+    assert [row for row in rows if "seeds" in row] == ["hier6, 3 of 4 seeds 92 ± 2 model.lr=1"]
+    first, *_, last = map(json.loads, compare(tmp_path, "--no-plot", "--format", "json").stdout.splitlines())
+    assert first["seeds"] == {"count": 3, "mean": {"test/accuracy": 92}, "std": {"test/accuracy": 2}}
+    assert last["seeds"] is None
+    first = next(csv.DictReader(compare(tmp_path, "--no-plot", "--format", "csv").stdout.splitlines()))
+    assert (first["test/accuracy mean"], first["test/accuracy std"]) == ("92.0", "2.0")
 
 
 def test_a_half_written_line_and_a_resaved_file_are_read(logs):

@@ -1,6 +1,7 @@
 import argparse
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,12 +12,14 @@ import yaml
 from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from safetensors.torch import load_file
+from support.canned import jamak
 from support.training import final_metrics, train
 
-from jamak import paths
+from jamak import __version__, paths
 from jamak.training.compare import load_run
 from jamak.training.papers.sixtypes import SixTypeModule
-from jamak.training.run import quoted, resolve_precision
+from jamak.training.run import resolve_precision
+from jamak.training.settings import quoted
 
 # Two steps an epoch.
 SMALL = ("experiment=femcbp", "debug=smoke", "trainer.max_epochs=3")
@@ -65,6 +68,60 @@ def test_a_sweep_gives_each_seed_a_folder_and_a_seed_repeats(whole, tmp_path):
     assert final_metrics(first)["val/loss"] == final_metrics(whole)["val/loss"]
 
 
+def config_of(folder):
+    return yaml.safe_load((folder / "config.yaml").read_text(encoding="utf-8"))
+
+
+def about(folder):
+    return json.loads((folder / "run.json").read_text(encoding="utf-8"))
+
+
+def test_a_resumed_run_trains_at_the_rate_that_it_records(whole, tmp_path):
+    slow = ("model.lr=1e-9", "trainer.max_epochs=5", "trainer.log_every_n_steps=1", "test=false")
+    folder = train(tmp_path, *SMALL, f"resume={whole}", "name=slow", *slow)
+    before, after = (torch.load(f / "last.ckpt", weights_only=True)["state_dict"] for f in (whole, folder))
+    assert (steps(folder), config_of(folder)["model"]["lr"]) == (10, 1e-9)
+    assert 0 < max(load_run(folder).history["train/lr"].values()) <= 1e-9
+    torch.testing.assert_close(*({k: t for k, t in s.items() if k.endswith("weight")} for s in (before, after)))
+    (leg,) = about(folder)["earlier"]
+    assert (leg["until_step"], leg["overrides"]) == (6, about(whole)["overrides"])
+
+
+def test_a_run_resumed_for_much_longer_follows_the_longer_schedule(whole, tmp_path):
+    longer = (*SMALL, "trainer.max_epochs=null", "trainer.max_steps=30", "trainer.log_every_n_steps=1", "test=false")
+    longer = (*longer, "trainer.check_val_every_n_epoch=99")
+    folders = train(tmp_path, *longer, "name=a"), train(tmp_path, *longer, "name=b", f"resume={whole}")
+    unbroken, resumed = (load_run(folder).history["train/lr"] for folder in folders)
+    assert resumed == {step: unbroken[step] for step in range(6, 30)}
+
+
+def test_the_record_shows_the_net_of_model_init(tmp_path):
+    small = train(tmp_path, *SMALL, "model.net.cells=5", "fit=false", "test=false", "name=a") / "femcbp.safetensors"
+    model = config_of(train(tmp_path, *SMALL, f"model.init={small}", "name=b"))["model"]
+    assert (model["net"]["cells"], model["features"]) == (5, "mesh5")
+
+
+def test_a_run_on_the_cpu_hides_the_gpus_and_float32_turns_tf32_off(tmp_path, monkeypatch):
+    seen = []
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "0")
+    monkeypatch.setenv("JAMAK_PRECISION", "float32")
+    look = lambda: (os.environ["CUDA_VISIBLE_DEVICES"], torch.backends.cudnn.conv.fp32_precision)  # noqa: E731
+    before_step(monkeypatch, 0, lambda: seen.append(look()))
+    train(tmp_path, *SMALL, "test=false")
+    assert [*seen, look()] == [("-1", "ieee"), ("0", "tf32")]
+
+
+def test_a_sweep_outlives_a_job_that_diverges_and_compare_marks_it(tmp_path, monkeypatch):
+    original = SixTypeModule.training_step
+    monkeypatch.setattr(SixTypeModule, "training_step", lambda *a: original(*a) / (torch.initial_seed() != 1))
+    with pytest.raises(SystemExit, match="1"):
+        train(tmp_path, "--multirun", *SMALL, "seed=0,1,2", "name=s")
+    result = jamak("compare", tmp_path / "logs", "--no-plot")
+    assert "femcbp/s-1 (crashed)" in result.stdout
+    assert "femcbp, 2 of 3 seeds" in result.stdout
+    assert "femcbp/s-1 crashed: NotFiniteError" in result.stderr
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_run_resumes_to_the_same_weights(stop, whole, tmp_path, monkeypatch):
     handler = signal.getsignal(stop)
@@ -75,10 +132,10 @@ def test_an_interrupted_run_resumes_to_the_same_weights(stop, whole, tmp_path, m
             train(tmp_path, *SMALL, f"name={folder.name}")
     assert stopped.value.code == 128 + stop
     assert signal.getsignal(stop) == handler
-    assert steps(folder) == 4
+    assert (steps(folder), load_run(folder).status) == (4, "stopped")
 
     assert train(tmp_path, *SMALL, f"resume={folder}") == folder
-    assert steps(folder) == 6
+    assert (steps(folder), load_run(folder).status) == (6, "finished")
     assert same(exported(folder), exported(whole))
     assert {1, 5} <= load_run(folder).history["val/loss"].keys()  # from before and after
 
@@ -87,7 +144,8 @@ def test_a_crash_leaves_the_last_timed_checkpoint(tmp_path, monkeypatch):
     before_step(monkeypatch, 3, lambda: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         train(tmp_path, *SMALL, "name=crash", "checkpoint_minutes=0")
-    assert steps(tmp_path / "logs" / "femcbp" / "crash") == 3
+    assert steps(folder := tmp_path / "logs" / "femcbp" / "crash") == 3
+    assert (about(folder)["status"], about(folder)["error"]) == ("crashed", "ZeroDivisionError: division by zero")
 
 
 @pytest.mark.parametrize("what", ["loss", "weights"])
@@ -126,9 +184,7 @@ def test_a_help_text_that_python_3_14_would_refuse(tmp_path, monkeypatch, capsys
 
 
 def test_a_weights_file_is_tested_in_place_of_the_net(whole, tmp_path, capsys):
-    folder = train(
-        tmp_path, *SMALL, "fit=false", f"model.init={whole / 'femcbp.safetensors'}", "model.net.hidden=[4,4,4]"
-    )
+    folder = train(tmp_path, *SMALL, "fit=false", f"model.init={whole / 'femcbp.safetensors'}")
     assert same(exported(folder), exported(whole))
     with pytest.raises(SystemExit):
         train(tmp_path, "experiment=hier6", "debug=smoke", f"model.init={whole / 'femcbp.safetensors'}")
@@ -150,6 +206,10 @@ def test_fit_false_tests_a_checkpoint_in_a_folder_of_its_own(whole, tmp_path):
         ((*SMALL, "resume={whole}/femcbp.safetensors"), 1, "not a checkpoint"),
         (("experiment=stroke", "debug=smoke", "data.train=0"), 2, "nothing to fit on"),
         ((*SMALL, "resume={whole}", "model.net.cells=5"), 1, "does not fit this model"),
+        ((*SMALL, "resume={whole}", "model.optimiser=sgd"), 2, "model.optimiser cannot change on resume"),
+        ((*SMALL, "resume={whole}", "model.init=shipped"), 2, "model.init cannot change on resume"),
+        ((*SMALL, "model.init=shipped", "model.net.cells=5"), 2, "model.net.cells=5 would not be used"),
+        (("experiment=reader", "model.init=shipped", "model.network.hanja_width=8"), 2, "add model.grow=true"),
         ((*SMALL, "model.optimiser=lion"), 2, "use adamw, muon or sgd"),
         ((*SMALL, "data.fonts=[comic]"), 2, "no font 'comic'"),
         ((*SMALL, "data=phd08", "data.folder={whole}/none"), 1, "no such folder"),
@@ -165,10 +225,10 @@ def test_mistakes_get_one_line_and_lose_nothing(overrides, code, message, whole,
     assert before == {file: file.read_bytes() for file in whole.rglob("*") if file.is_file()}
 
 
-def test_ddp_as_two_cpu_processes(tmp_path):
+def test_jamak_train_with_ddp_as_two_cpu_processes(tmp_path):
     overrides = ["trainer=ddp", "trainer.accelerator=cpu", "trainer.devices=2", "threads=1"]
     done = subprocess.run(
-        [sys.executable, paths.CONF.parent / "train.py", *SMALL, *overrides],
+        [sys.executable, "-m", "jamak", "train", *SMALL, *overrides],
         cwd=tmp_path,
         env=os.environ | {"JAMAK_DATA": str(tmp_path / "data")},
         capture_output=True,
@@ -187,19 +247,25 @@ def test_wandb_gets_each_run_of_a_sweep_offline(tmp_path):
     import wandb
     from wandb.proto.wandb_internal_pb2 import Record
 
+    every_step = "trainer.log_every_n_steps=1"
     try:
-        train(tmp_path, "--multirun", *SMALL, "logger=wandb", "seed=0,1", "tags=[trial]", "name=w")
+        train(tmp_path, "--multirun", *SMALL, "logger=wandb", "seed=0,1", "tags=[trial]", "name=w", every_step)
     finally:
         wandb.teardown()
     for seed in (0, 1):
         (file,) = (tmp_path / "logs" / "femcbp" / f"w-{seed}").glob("wandb/offline-run-*/*.wandb")
         records = [Record.FromString(raw) for raw in wandb_records(file.read_bytes())]
         run = next(record.run for record in records if record.HasField("run"))
-        assert (run.project, run.run_group, list(run.tags)) == ("jamak", "femcbp", ["femcbp", "trial", "smoke"])
+        assert (run.project, run.run_group, list(run.tags)) == ("jamak", "femcbp/w", ["femcbp", "trial", "smoke"])
+        assert run.display_name == f"seed={seed}"
+        (artifact,) = (record.artifact for record in records if record.artifact.type == "model")
+        assert [entry.path for entry in artifact.manifest.contents] == ["femcbp.safetensors"]
         config = {item.key: json.loads(item.value_json) for item in run.config.update}
         assert (config["seed"], config["model"]["net"]["cells"]) == (seed, 8)
+        assert config["jamak"]["version"] == __version__
+        assert bool(config["jamak"]["commit"]) == bool(shutil.which("git") and (paths.CONF.parent / ".git").exists())
         logged = {item.key or item.nested_key[0] for record in records for item in record.history.item}
-        assert {"val/accuracy", "test/accuracy", "tables/confusions", "pictures/worst_errors"} <= logged
+        assert {"train/lr", "val/accuracy", "test/accuracy", "tables/confusions", "pictures/worst_errors"} <= logged
         (table,) = file.parent.glob("files/media/table/tables/confusions*.json")
         assert json.loads(table.read_text(encoding="utf-8"))["columns"] == ["true", "read as", "count"]
         assert list(file.parent.glob("files/media/images/pictures/worst_errors*.png"))
@@ -230,13 +296,15 @@ def test_online_without_a_login_stays_offline(tmp_path, monkeypatch, caplog):
     monkeypatch.delenv("WANDB_API_KEY", raising=False)
     monkeypatch.setenv("WANDB_CONFIG_DIR", str(tmp_path))
     monkeypatch.setattr(loggers, "WandbLogger", lambda **arguments: arguments)
+    settings = {"fit": True, "tags": [], "use_smoke": False, "logger": {"mode": "online"}}
+    arguments = tmp_path, "a", "hier6", {"experiment": "hier6", "version": "1", "commit": None}, settings
     try:
-        assert loggers.wandb_logger(tmp_path, "hier6", {"fit": True}, [], mode="online")["mode"] == "offline"
+        assert loggers.wandb_logger(*arguments)["mode"] == "offline"
     finally:
         wandb.teardown()
     assert "wandb login" in caplog.text
     monkeypatch.setattr(wandb, "login", lambda prompt, verify: not prompt)  # with a key, the real one calls W&B
-    assert loggers.wandb_logger(tmp_path, "hier6", {"fit": True}, [], mode="online")["mode"] == "online"
+    assert loggers.wandb_logger(*arguments)["mode"] == "online"
 
 
 def test_the_gpu_trainer_keeps_the_experiments_settings():

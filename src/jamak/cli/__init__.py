@@ -72,7 +72,10 @@ def _app(*commands: str) -> typer.Typer:
     app.callback()(_jamak)
     for name in commands:
         command = getattr(import_module(f"{__name__}.{name}"), name)
-        app.command(name)(reporting(with_wildcards(command) if os.name == "nt" else command))
+        passes_on = {"ignore_unknown_options": name == "train"}  # to Hydra
+        app.command(name, context_settings=passes_on)(
+            reporting(with_wildcards(command) if os.name == "nt" else command)
+        )
     return app
 
 

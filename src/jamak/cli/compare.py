@@ -13,12 +13,10 @@ from jamak.cli.common import EXIT_FAILED, say, say_error
 from jamak.errors import InputError, UsageError
 
 if TYPE_CHECKING:
-    from jamak.training.compare import Run
+    from jamak.training.compare import Run, Seeds
 
 FORMATS = ("table", "csv", "json")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
-# Overrides that the run's name already shows, or that change no result.
-_UNSHOWN = ("experiment", "name", "folder", "logs", "logger", "threads", "resume", "trainer.enable_progress_bar")
 
 
 def compare(
@@ -34,7 +32,7 @@ def compare(
     ] = None,
     no_plot: Annotated[bool, typer.Option("--no-plot", help="Print the table only.")] = False,
 ) -> None:
-    """Compare runs of train.py from their local logs, as a table and a plot."""
+    """Compare training runs from their local logs, as a table and a plot."""
     from jamak.training import compare as logs
 
     if format not in FORMATS:
@@ -73,37 +71,69 @@ def compare(
 
 
 def _print_tables(runs: Sequence["Run"], metrics: Sequence[str]) -> None:
-    """Runs that report the same metrics share a table."""
+    """Runs that report the same metrics share a table. Below come the means over seeds, and why any run crashed."""
+    from jamak.training.compare import MINUTES, over_seeds
+
+    def figure(value: float | None) -> str:
+        return "" if value is None else f"{value:.4g}"
+
+    def summary(seeds: "Seeds", metric: str) -> str:
+        return figure(seeds.mean(metric)) + ("" if (spread := seeds.spread(metric)) is None else f" ± {spread:.2g}")
+
+    tables: dict[tuple[str, tuple[str, ...]], list[list[str]]] = defaultdict(list)
+    for run in runs:
+        columns = tuple(metrics or (*run.results, MINUTES))
+        name = run.name if run.status == "finished" else f"{run.name} ({run.status})"
+        tables["run", columns].append([name, *(figure(run.final(c)) for c in columns), " ".join(run.telling)])
+    for seeds in over_seeds(runs):
+        if counted := seeds.counted:
+            columns, tried = tuple(metrics or (*counted[0].results, MINUTES)), len({run.seed for run in seeds.runs})
+            name = f"{counted[0].experiment}, {len(counted)}{f' of {tried}' * (tried > len(counted))} seeds"
+            row = [name, *(summary(seeds, column) for column in columns), " ".join(seeds.overrides)]
+            tables["mean ± standard deviation", columns].append(row)
+    for (heading, columns), rows in tables.items():
+        _print_table(heading, columns, rows)
+    for run in runs:
+        if run.error:
+            say(f"{run.name} crashed: {run.error}")
+
+
+def _print_table(heading: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
 
-    from jamak.training.compare import MINUTES
-
-    groups = defaultdict(list)
-    for run in runs:
-        groups[tuple(metrics or (*run.results, MINUTES))].append(run)
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000)
-    for columns, members in groups.items():
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-        table.add_column("run", overflow="fold")
-        for column in columns:
-            table.add_column(column.replace("/", "/\n").replace("_", "\n", 1), justify="right", overflow="fold")
-        table.add_column("overrides", overflow="fold")
-        for run in members:
-            values = ("" if (value := run.final(column)) is None else f"{value:.4g}" for column in columns)
-            table.add_row(run.name, *values, " ".join(o for o in run.overrides if o.partition("=")[0] not in _UNSHOWN))
-        console.print(table)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table.add_column(heading, overflow="fold")
+    for column in columns:
+        table.add_column(column.replace("/", "/\n").replace("_", "\n", 1), justify="right", overflow="fold")
+    table.add_column("overrides", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 10_000).print(table)
 
 
 def _print_rows(runs: Sequence["Run"], metrics: Sequence[str], format: str) -> None:
+    """A row for each run, which repeats the figures of its group of seeds if it has one."""
     from jamak.formats import csv_cell, json_line
+    from jamak.training.compare import Seeds, over_seeds
 
+    groups = {run.folder: seeds for seeds in over_seeds(runs) for run in seeds.runs}
     if format == "json":
         for run in runs:
-            about = {"run": run.name, "folder": str(run.folder), "overrides": list(run.overrides)}
-            print(json_line({**about, "metrics": {m: run.final(m) for m in metrics if m in run.history}}).rstrip("\n"))
+            row: dict[str, object] = {"run": run.name, "folder": str(run.folder), "overrides": list(run.overrides)}
+            row["metrics"] = {m: run.final(m) for m in metrics if m in run.history}
+            row |= {"status": run.status, "error": run.error, "seeds": None}
+            if seeds := groups.get(run.folder):
+                means = {m: mean for m in metrics if (mean := seeds.mean(m)) is not None}
+                row["seeds"] = {"count": len(seeds.counted), "mean": means, "std": {m: seeds.spread(m) for m in means}}
+            print(json_line(row).rstrip("\n"))
         return
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(["run", *map(csv_cell, metrics), "overrides"])
-    writer.writerows([csv_cell(run.name), *map(run.final, metrics), csv_cell(" ".join(run.overrides))] for run in runs)
+    writer, summed = csv.writer(sys.stdout, lineterminator="\n"), metrics if groups else ()
+    more = [f"{metric} {figure}" for metric in summed for figure in ("mean", "std")]
+    writer.writerow(["run", *map(csv_cell, metrics), "overrides", "status", *map(csv_cell, more)])
+    for run in runs:
+        seeds = groups.get(run.folder, Seeds(()))
+        figures = [figure for metric in summed for figure in (seeds.mean(metric), seeds.spread(metric))]
+        overrides = csv_cell(" ".join(run.overrides))
+        writer.writerow([csv_cell(run.name), *map(run.final, metrics), overrides, run.status, *figures])

@@ -1,6 +1,10 @@
 """Pick each stage's implementation for a named pipeline."""
 
+from dataclasses import replace
 from typing import Any
+
+import torch
+from torch import nn
 
 from jamak import weights
 from jamak.compute import Compute
@@ -32,7 +36,11 @@ def build(options: ReadOptions, models: dict[str, Any], compute: Compute) -> Sta
 
         return papers.build(options.pipeline, models, compute)
     search = BeamSearch(models["language"] if options.language_model else None, options.words)
-    recogniser = LearnedRecogniser(models["reader"], compute.device, search)
-    if compute.fixed_shapes:
-        recogniser.use_fixed_widths()
-    return Stages(AdaptiveCuts, LearnedDetector(models["detector"], compute.device), recogniser)
+    detector, reader = models["detector"], models["reader"]
+    recogniser = LearnedRecogniser(reader, suiting(reader, compute), search)
+    return Stages(AdaptiveCuts, LearnedDetector(detector, suiting(detector, compute)), recogniser)
+
+
+def suiting(net: nn.Module, compute: Compute) -> Compute:
+    """A user's own net runs in float32, which is all that its code can be expected to handle."""
+    return replace(compute, dtype=torch.float32, integers=False) if weights.is_own(net) else compute

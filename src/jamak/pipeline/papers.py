@@ -13,6 +13,7 @@ from jamak.models.captions import CaptionRecogniser
 from jamak.models.thresholds import Binarisers, Level
 from jamak.ops.morphology import clean_by_labelling
 from jamak.ops.regions import Scan
+from jamak.pipeline.named import suiting
 from jamak.stages.base import Detector, Show, Stages
 from jamak.stages.detect import LearnedDetector
 from jamak.stages.papers.binarise import MARGIN, Strokes, by_level, by_tiles
@@ -67,7 +68,7 @@ def build(name: str, models: Mapping[str, Any], compute: Compute) -> Stages:
     # Fitting refuses short boxes, which are often false. Here the recogniser can do that, and names are short.
     detector: Detector = ScanDetector(method, replace(scan, min_aspect=min(scan.min_aspect, Scan.min_aspect)))
     if "detector" in models:
-        detector = LearnedDetector(models["detector"], device)
+        detector = LearnedDetector(models["detector"], suiting(models["detector"], compute))
     reader = InkReader(models["split"].values(), models["syllables"].to(device))
     margin = (
         _SCAN_MARGIN if isinstance(detector, ScanDetector) and isinstance(reader.model, CaptionRecogniser) else MARGIN

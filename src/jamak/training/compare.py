@@ -4,10 +4,11 @@ import csv
 import io
 import json
 import math
+import statistics
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -18,9 +19,22 @@ from jamak.textfile import read_text
 RUN_FORMAT = 1
 ABOUT, METRICS = "run.json", "metrics.csv"
 METRICS_COLUMNS = ("step", "time", "metric", "value")
-MINUTES = "train/minutes"
+MINUTES, RATE = "train/minutes", "train/lr"
+# Settings that say where a run goes or what it prints, and not what it learns.
+WITHOUT_EFFECT = (
+    *("name", "folder", "logs", "logger", "tags", "threads", "resume", "checkpoint_minutes", "data.workers"),
+    *("trainer.enable_progress_bar", "trainer.log_every_n_steps"),
+)
+# What compare says of each status in run.json. A run that was killed could not write that down.
+_STATUSES = {"finished": "finished", "crashed": "crashed", "stopped": "stopped", "running": "unfinished"}
 _CURVES = ("train/loss", "val/loss", "val/accuracy")
 _MOST_PANELS = 12
+_UNTELLING = tuple(f"{key}." for key in ("experiment", *WITHOUT_EFFECT))
+_SEEDS = ("seed", "data.seed")
+
+
+def _key(override: str) -> str:
+    return override.partition("=")[0].lstrip("+~")
 
 
 @dataclass(frozen=True)
@@ -29,6 +43,18 @@ class Run:
     experiment: str
     overrides: tuple[str, ...]
     history: dict[str, dict[int, float]]  # metric, then step
+    status: str = "finished"
+    error: str | None = None
+    recipe: str = ""  # shared by runs that differ only in their seeds
+
+    @property
+    def telling(self) -> list[str]:
+        """The overrides that bear on its result, and that its name does not show."""
+        return [o for o in self.overrides if not f"{_key(o)}.".startswith(_UNTELLING)]
+
+    @property
+    def seed(self) -> str:
+        return " ".join(sorted(o for o in self.overrides if _key(o) in _SEEDS)) or "seed=0"
 
     @property
     def name(self) -> str:
@@ -44,16 +70,52 @@ class Run:
     @property
     def results(self) -> list[str]:
         """The metrics that sum it up: its test's, or until then its validation's, or its training's."""
-        stages = ([m for m in self.history if m.startswith(s) and m != MINUTES] for s in ("test/", "val/", "train/"))
+        stages = (
+            [m for m in self.history if m.startswith(s) and m not in (MINUTES, RATE)]
+            for s in ("test/", "val/", "train/")
+        )
         return sorted(next(filter(None, stages), []))
+
+
+@dataclass(frozen=True)
+class Seeds:
+    """Runs that differ only in their seeds. The figures are of those that finished, and of the last with each seed."""
+
+    runs: tuple[Run, ...]
+
+    @property
+    def counted(self) -> list[Run]:
+        return list({run.seed: run for run in self.runs if run.status == "finished"}.values())
+
+    @property
+    def overrides(self) -> list[str]:
+        return [override for override in self.runs[0].telling if _key(override) not in _SEEDS]
+
+    def mean(self, metric: str) -> float | None:
+        return statistics.fmean(values) if (values := self._values(metric)) else None
+
+    def spread(self, metric: str) -> float | None:
+        """The sample standard deviation."""
+        return statistics.stdev(values) if len(values := self._values(metric)) > 1 else None
+
+    def _values(self, metric: str) -> list[float]:
+        return [value for run in self.counted if (value := run.final(metric)) is not None]
+
+
+def over_seeds(runs: Iterable[Run]) -> list[Seeds]:
+    """The groups in which more than one seed was tried."""
+    groups = defaultdict(list)
+    for run in runs:
+        groups[run.experiment, run.recipe].append(run)
+    return [Seeds(tuple(group)) for group in groups.values() if len({run.seed for run in group}) > 1]
 
 
 def run_folders(place: Path) -> list[Path]:
     if not place.is_dir():
-        raise InputError(place, "no such folder; train.py writes its runs below logs/")
+        raise InputError(place, "no such folder; training writes its runs below logs/")
     folders = sorted(file.parent for file in place.rglob(ABOUT) if (file.parent / "config.yaml").exists())
     if not folders:
-        raise InputError(place, "holds no run of train.py")
+        raise InputError(place, "holds no training run")
     return folders
 
 
@@ -61,14 +123,21 @@ def load_run(folder: Path) -> Run:
     try:
         about = json.loads(read_text(folder / ABOUT))
         newer, experiment, overrides = about["format"] > RUN_FORMAT, about["experiment"], about["overrides"]
-        run = Run(folder, str(experiment), tuple(map(str, overrides)), {})
+        run = Run(folder, str(experiment), tuple(map(str, overrides)), {}, error=about.get("error"))
+        # A run that was resumed with other settings, or made by other code, is no repeat of its neighbours.
+        own = about.get("recipe") or sorted(o for o in run.telling if _key(o) not in _SEEDS)
+        earlier = [leg["recipe"] for leg in about.get("earlier", ()) if leg["recipe"] not in (own, None)]
+        recipe = json.dumps([own, earlier, about.get("version"), about.get("commit")])
+        status = _STATUSES.get(about.get("status", ""))
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(folder / ABOUT, "damaged") from error
     if newer:
         raise InputError(folder / ABOUT, "written by a newer jamak; upgrade jamak to read it")
     if (folder / METRICS).exists():
         run.history.update(_history(folder / METRICS))
-    return run
+    # Runs of the first releases have no status, and log their minutes once the fit is over.
+    ended = MINUTES in run.history or any(metric.startswith("test/") for metric in run.history)
+    return replace(run, recipe=recipe, status=status or ("finished" if ended else "unfinished"))
 
 
 def _history(path: Path) -> dict[str, dict[int, float]]:

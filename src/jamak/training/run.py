@@ -1,17 +1,17 @@
-"""What train.py does: compose a config, then fit, export and test one experiment."""
+"""What train.py and `jamak train` do: compose a config, then fit, export and test one experiment."""
 
 import argparse
-import json
 import logging
 import os
-import pickle
 import sys
 import time
 import warnings
-from collections.abc import Collection
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 from unittest import mock
 
 import hydra
@@ -19,61 +19,78 @@ import pytorch_lightning as pl
 import torch
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import InstantiationException, OverrideParseException
+from hydra.errors import OverrideParseException
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf import DictConfig
 from pytorch_lightning.callbacks import LambdaCallback, TQDMProgressBar
-from pytorch_lightning.loggers import Logger
+from pytorch_lightning.loggers import Logger, WandbLogger
 from pytorch_lightning.utilities.warnings import PossibleUserWarning
 
-from jamak.devices import fastest_dtype
+from jamak import registry
+from jamak.devices import fastest_dtype, may_use_tf32
 from jamak.errors import InputError, JamakError, UsageError
-from jamak.formats import write_whole
+from jamak.isolation import WITHOUT_TF32
+from jamak.training import resuming
 from jamak.training.checkpoints import LAST, LastCheckpoint
-from jamak.training.compare import ABOUT, METRICS, MINUTES, RUN_FORMAT
+from jamak.training.compare import ABOUT, METRICS, MINUTES
 from jamak.training.finite import FiniteLoss
-from jamak.training.loggers import FolderLogger, wandb_logger
+from jamak.training.loggers import FolderLogger, LearningRate, log_weights, wandb_logger
+from jamak.training.record import Record
+from jamak.training.settings import NET_TARGET, build, build_module, quoted, settle
 
 log = logging.getLogger(__name__)
 
-# DDP starts train.py again for each further process. This tells them the folder that the first one chose.
+# DDP starts the command again for each further process. This tells them the folder that the first one chose.
 _FOLDER_VARIABLE = "JAMAK_RUN_FOLDER"
 
 
-def main(conf: Path) -> None:
-    """Run the command line's experiment, or its sweep, with the configs in the folder `conf`."""
+@dataclass
+class _Command:
+    """What the jobs of one command line share."""
+
+    varied: list[str]  # the keys that a sweep varies
+    started: str = field(default_factory=lambda: time.strftime("%Y-%m-%d_%H-%M-%S"))
+    failed: bool = False
+
+
+def main(conf: Path, arguments: Sequence[str] | None = None, name: str = "train.py") -> None:
+    """Run an experiment, or a sweep, with the configs in the folder `conf`. `name` opens an error's line."""
+    whole = sys.argv
+    arguments = [quoted(argument) for argument in (whole[1:] if arguments is None else arguments)]
+    command = _Command(_varied(arguments))
 
     @hydra.main(config_path=str(conf), config_name="train", version_base="1.3")
     def job(config: DictConfig) -> None:
+        sys.argv = whole  # which DDP repeats
         try:
             if HydraConfig.get().runtime.choices["experiment"] is None:
                 names = ", ".join(sorted(file.stem for file in (conf / "experiment").glob("*.yaml")))
                 raise UsageError(f"choose one with experiment=NAME: {names}")
-            _run(config)
+            _run(config, command)
         except JamakError as error:
-            print(f"train.py: {error}", file=sys.stderr)
-            raise SystemExit(2 if isinstance(error, UsageError) else 1) from None
+            print(f"{name}: {error}", file=sys.stderr)
+            if isinstance(error, UsageError):
+                raise SystemExit(2) from None
+            command.failed = True  # a sweep's other jobs go on
 
-    sys.argv[1:] = map(quoted, sys.argv[1:])
+    registry.import_from_here()
     # Python 3.14's argparse expands each help text as it is added, and one of Hydra 1.3's is no string.
-    with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
+    with (
+        mock.patch.object(argparse.ArgumentParser, "_check_help", create=True),
+        mock.patch.object(sys, "argv", [whole[0], *arguments]),
+    ):
         job()
+    if command.failed:
+        raise SystemExit(1)
 
 
-def quoted(argument: str) -> str:
-    """An override that Hydra can parse. Unquoted, it rejects Hangul and brackets, which paths are full of."""
-    key, equals, value = argument.partition("=")
-    if not equals or key.startswith("-") or value.startswith(("'", '"', "{")):
-        return argument
-    try:
-        OverridesParser.create().parse_overrides([argument])
-    except OverrideParseException:
-        listed = value.startswith("[") and value.endswith("]")
-        items = [item.strip().strip("'\"") for item in value[1:-1].split(",")] if listed else [value]
-        text = ",".join(QuotedString(item, Quote.single).with_quotes() for item in items)
-        return f"{key}=[{text}]" if listed else f"{key}={text}"
-    return argument
+def _varied(arguments: Sequence[str]) -> list[str]:
+    keys = []
+    for argument in arguments:
+        with suppress(OverrideParseException):  # a flag
+            (override,) = OverridesParser.create().parse_overrides([argument])
+            keys += [override.key_or_group] * override.is_sweep_override()
+    return keys
 
 
 def resolve_precision(precision: str | int, accelerator: str) -> str | int:
@@ -84,55 +101,71 @@ def resolve_precision(precision: str | int, accelerator: str) -> str | int:
     return "bf16-mixed" if fastest_dtype(device) == torch.bfloat16 else "32-true"
 
 
-def _run(config: DictConfig) -> None:
+def _run(config: DictConfig, command: _Command) -> None:
     job = HydraConfig.get()
     experiment = job.runtime.choices["experiment"]
-    typed = {override.key_or_group for override in OverridesParser.create().parse_overrides(list(job.overrides.task))}
-    settings = _settle(config, typed - set(job.runtime.choices))
+    keys = [override.key_or_group for override in OverridesParser.create().parse_overrides(list(job.overrides.task))]
+    overrides = [override.replace(f"++{NET_TARGET}=", f"{NET_TARGET}=") for override in job.overrides.task]
+    typed = set(keys) - set(job.runtime.choices)
+    settings = settle(config, typed)
     sweep = job.job.num if job.mode == RunMode.MULTIRUN else None
     if sweep is not None and str(settings["trainer"].get("strategy")).startswith("ddp"):
         raise UsageError("--multirun cannot start DDP runs; start each with its own command")
-    checkpoint = _checkpoint(settings["resume"])
+    checkpoint = resuming.find_checkpoint(settings["resume"])
     first = int(os.environ.get("RANK", os.environ.get("LOCAL_RANK", 0))) == 0
+    if checkpoint and settings["fit"] and first:
+        resuming.check_changes(checkpoint, settings, typed)
+    varied = {*command.varied, *(key.lstrip("+") for key in job.sweeper.get("params") or ())}
 
-    _quieten()
-    if settings["threads"]:
-        torch.set_num_threads(settings["threads"])
-    pl.seed_everything(settings["seed"], workers=True, verbose=False)
-    data, module = _build(settings["data"]), _build(settings["model"])
+    with ExitStack() as stack:
+        # Lightning and torch's optimisers start CUDA wherever it is. A sweep's later jobs may need to see it.
+        if settings["trainer"]["accelerator"] == "cpu" and not varied & {"trainer", "trainer.accelerator"}:
+            stack.enter_context(mock.patch.dict(os.environ, CUDA_VISIBLE_DEVICES="-1"))
+        if not may_use_tf32():
+            stack.enter_context(WITHOUT_TF32)
+        _quieten()
+        if settings["threads"]:
+            torch.set_num_threads(settings["threads"])
+        pl.seed_everything(settings["seed"], workers=True, verbose=False)
+        data, module = build(settings["data"]), build_module(settings["model"], typed)
 
-    folder = _choose_folder(settings, experiment, checkpoint, sweep) if first else _folder_of_first_process(settings)
-    os.environ[_FOLDER_VARIABLE] = str(folder)
-    about = {"format": RUN_FORMAT, "experiment": experiment, "overrides": list(job.overrides.task)}
-    loggers: list[Logger] = [FolderLogger(folder)]
-    tags = [*settings["tags"], *["smoke"] * settings["use_smoke"]]
-    if wandb := wandb_logger(folder, experiment, {"experiment": experiment, **settings}, tags, **settings["logger"]):
-        loggers.append(wandb)
-    trainer = _trainer(settings, folder, loggers)
+        folder = _choose_folder(settings, experiment, checkpoint, sweep) if first else _folder_of_first(settings)
+        os.environ[_FOLDER_VARIABLE] = str(folder)
+        record = Record(folder, experiment, overrides, settings)
+        name, group = f"{experiment}/{folder.name}", experiment
+        if sweep is not None:
+            name = " ".join(o for key, o in zip(keys, overrides, strict=True) if key in varied) or name
+            group = f"{'sweep' if 'experiment' in varied else experiment}/{settings['name'] or command.started}"
+        _carry_out(record, module, data, checkpoint, wandb_logger(folder, name, group, record.about, settings))
 
-    def describe(*_: object) -> None:
-        if trainer.is_global_zero:
-            write_whole(folder / "config.yaml", OmegaConf.to_yaml(settings))
-            write_whole(folder / ABOUT, json.dumps(about, ensure_ascii=False) + "\n")
 
-    if (folder / LAST).exists():  # a resumed run keeps its record until its checkpoint is known to fit
-        trainer.callbacks.append(LambdaCallback(on_train_start=describe))  # type: ignore[attr-defined]
-    else:
-        describe()
+def _carry_out(
+    record: Record, module: Any, data: pl.LightningDataModule, checkpoint: Path | None, wandb: WandbLogger | None
+) -> None:
+    folder, settings = record.folder, record.settings
+    trainer = _trainer(settings, folder, [FolderLogger(folder), *([wandb] if wandb else [])], bool(checkpoint))
     if trainer.is_global_zero:
+        if checkpoint:
+            record.follows(checkpoint, resuming.load_checkpoint(checkpoint)["global_step"])
+        if (folder / LAST).exists():  # a resumed run keeps its record until its checkpoint is known to fit
+            trainer.callbacks.append(LambdaCallback(on_train_start=record.write))  # type: ignore[attr-defined]
+        else:
+            record.write()
         log.info("Run folder: %s", folder)
-
-    failed = True
     try:
         _fit_export_test(trainer, module, data, settings, checkpoint)
-        failed = False
+        if wandb and trainer.is_global_zero:
+            log_weights(wandb, folder, record.about)
     except RuntimeError as error:
         if checkpoint and "loading state_dict" in str(error):
             raise InputError(checkpoint, f"does not fit this model; repeat the overrides in its {ABOUT}") from error
         raise
     finally:
+        failure = sys.exception()
+        if trainer.is_global_zero:
+            record.end(failure)
         if wandb and trainer.is_global_zero:
-            wandb.experiment.finish(exit_code=int(failed))  # or the next job of a sweep would log into this run
+            wandb.experiment.finish(exit_code=int(bool(failure)))  # or a sweep's next job would log into this run
 
 
 def _fit_export_test(
@@ -140,14 +173,15 @@ def _fit_export_test(
 ) -> None:
     folder = Path(trainer.default_root_dir)
     if settings["fit"]:
-        started, steps_done = time.monotonic(), _saved(checkpoint)["global_step"] if checkpoint else 0
+        steps_done = resuming.load_checkpoint(checkpoint)["global_step"] if checkpoint else 0
+        started = time.monotonic()
         try:
             trainer.fit(module, datamodule=data, ckpt_path=checkpoint, weights_only=True)
         finally:
             for logger in trainer.loggers if trainer.global_step > steps_done else ():
                 logger.log_metrics({MINUTES: (time.monotonic() - started) / 60}, trainer.global_step)
     elif checkpoint:
-        saved = _saved(checkpoint)
+        saved = resuming.load_checkpoint(checkpoint)
         module.on_load_checkpoint(saved)
         module.load_state_dict(saved["state_dict"])
     # Before the test, so that stopping a long test does not cost the weights.
@@ -158,51 +192,6 @@ def _fit_export_test(
         figures = {name: value for result in results for name, value in result.items()}
         for name, value in sorted(figures.items()) if trainer.is_global_zero else ():
             print(f"{name:{max(map(len, figures))}}  {value:.5g}")
-
-
-def _settle(config: DictConfig, typed: Collection[str]) -> dict[str, Any]:
-    """The config as plain containers, with the smoke block merged in beneath the `typed` keys of the command line."""
-    config = config.copy()
-    with open_dict(config):
-        smoke = config.pop("smoke")
-        if config.use_smoke:
-            plain = config.copy()
-            OmegaConf.set_struct(config, False)
-            config.merge_with(smoke)
-            for key in typed:
-                if (value := OmegaConf.select(plain, key, default=...)) is not ...:
-                    OmegaConf.update(config, key, value, merge=False)
-    return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-
-
-def _build(settings: dict[str, Any]) -> Any:
-    try:
-        return hydra.utils.instantiate(settings, _convert_="all")
-    except InstantiationException as error:
-        if isinstance(error.__cause__, JamakError):
-            raise error.__cause__ from None
-        raise
-
-
-def _checkpoint(resume: str | None) -> Path | None:
-    if resume is None:
-        return None
-    path = Path(str(resume)).expanduser()
-    path = path / LAST if path.is_dir() else path
-    if not path.is_file():
-        raise InputError(path, "no such checkpoint")
-    _saved(path)
-    return path
-
-
-def _saved(checkpoint: Path) -> dict[str, Any]:
-    try:
-        saved = torch.load(checkpoint, map_location="cpu", weights_only=True, mmap=True)
-    except (OSError, RuntimeError, pickle.UnpicklingError):
-        saved = None
-    if not isinstance(saved, dict) or not {"state_dict", "global_step"} <= saved.keys():
-        raise InputError(checkpoint, f"damaged, or not a checkpoint; resume takes a run's {LAST}")
-    return saved
 
 
 def _choose_folder(settings: dict[str, Any], experiment: str, checkpoint: Path | None, sweep: int | None) -> Path:
@@ -225,17 +214,18 @@ def _choose_folder(settings: dict[str, Any], experiment: str, checkpoint: Path |
     return folder
 
 
-def _folder_of_first_process(settings: dict[str, Any]) -> Path:
+def _folder_of_first(settings: dict[str, Any]) -> Path:
     # Only the first process writes, so under a launcher that passes no variable on, any folder serves.
     return Path(os.environ.get(_FOLDER_VARIABLE, str(settings["logs"])))
 
 
-def _trainer(settings: dict[str, Any], folder: Path, loggers: list[Logger]) -> pl.Trainer:
-    arguments = _build(settings["trainer"])
+def _trainer(settings: dict[str, Any], folder: Path, loggers: list[Logger], resumed: bool) -> pl.Trainer:
+    arguments = build(settings["trainer"])
     arguments["precision"] = resolve_precision(arguments["precision"], arguments["accelerator"])
     if arguments["accelerator"] == "gpu" and not (torch.cuda.is_available() or torch.backends.mps.is_available()):
         raise UsageError("no GPU found; use trainer=cpu, or for DDP add trainer.accelerator=cpu trainer.devices=2")
     callbacks = [*arguments.pop("callbacks", ()), FiniteLoss(), LastCheckpoint(folder, settings["checkpoint_minutes"])]
+    callbacks += [LearningRate(), *[resuming.CurrentSettings()] * resumed]
     if arguments["enable_progress_bar"]:
         callbacks.append(TQDMProgressBar(refresh_rate=1 if sys.stdout.isatty() else 50))
     return pl.Trainer(**arguments, default_root_dir=folder, logger=loggers, callbacks=callbacks)
