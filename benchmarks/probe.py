@@ -9,19 +9,18 @@ from collections import defaultdict
 
 def main(what: str, device: str, *videos: str) -> object:
     began = time.perf_counter()
+    from jamak.compute import Compute
+    from jamak.devices import choose_device
     from jamak.options import ReadOptions
     from jamak.pipeline import Pipeline
-    from jamak.pipeline.pace import pace_for
 
     imported = time.perf_counter()
-    pipeline = Pipeline(ReadOptions(device=device))
+    compute = Compute.on(choose_device(device))
+    pipeline = Pipeline(ReadOptions(device=device), compute.with_gpu_batches() if what == "batches" else compute)
     starting = {"(imports)": imported - began, "(loading models)": time.perf_counter() - imported}
     gc.freeze()  # as the command does
     calls: dict[str, dict[str, list[int]]] = {"detector": defaultdict(list), "reader": defaultdict(list)}
     if what == "batches":
-        pipeline.pace = pace_for(pipeline.options, gpu=True)
-        pipeline.batcher.pixels = pipeline.pace.pixels
-        pipeline.stages.recogniser.use_fixed_widths()
         for net, stage in (("detector", pipeline.stages.detector), ("reader", pipeline.stages.recogniser)):
             stage.model.register_forward_pre_hook(
                 lambda _, x, net=net: calls[net]["{}x{}".format(*x[0].shape[:1:-1])].append(len(x[0]))

@@ -11,9 +11,8 @@ from jamak.formats import render
 from jamak.options import ReadOptions
 from jamak.picture.film import Film
 from jamak.pipeline import Pipeline
-from jamak.pipeline.closer import CloserInference
-from jamak.pipeline.pace import Pace, pace_for
-from jamak.pipeline.ration import RationSettings
+from jamak.pipeline.budget import BudgetSettings
+from jamak.pipeline.pace import Pace
 from jamak.video import open_video
 
 SNOW, RIVER = "첫눈이 내린 아침", "강물이 다시 맑아졌다"
@@ -169,7 +168,7 @@ def test_the_subtitle_file_of_a_short_clip_has_no_logo(read):
 
 
 def test_more_text_than_can_be_read_gives_a_warning_and_the_longest_lines(read, monkeypatch):
-    monkeypatch.setattr("jamak.pipeline.ration.RationSettings", lambda: RationSettings(rate=0, store=20))
+    monkeypatch.setattr("jamak.pipeline.budget.BudgetSettings", lambda: BudgetSettings(rate=0, store=20))
     with pytest.warns(jamak.JamakWarning, match="a.mp4.*briefest lines were left out"):
         assert [c.text for c in read([Burn(SNOW, 0, 0.6), Burn(RIVER, 0.6, 2)]).captions] == [RIVER]
 
@@ -193,8 +192,10 @@ def test_footage_without_text_gives_none(read):
     assert read([], cuts=[1.0]).captions == ()
 
 
-def test_a_video_of_one_frame(read):
-    assert [shot.end for shot in read([Burn(SNOW)], seconds=0.04).shots] == [0.04]
+@pytest.mark.parametrize("seconds", [0.04, 0.12])
+def test_a_video_of_a_frame_or_three_keeps_its_line(read, seconds):
+    reading = read([Burn(SNOW)], seconds=seconds)
+    assert (cues(reading), reading.shots) == ([(SNOW, 0, seconds)], (jamak.Shot(0, seconds),))
 
 
 @pytest.fixture(scope="module")
@@ -237,7 +238,7 @@ def test_a_skim_times_captions_and_shots_to_the_next_key_frame(tmp_path):
 def test_the_gpus_settings_give_the_same_captions_in_few_shapes(pipeline, clip, monkeypatch):
     expected, shapes = cues(pipeline.read(clip)), []
     hook = pipeline.stages.detector.model.register_forward_pre_hook(lambda _, x: shapes.append(x[0].shape[2:]))
-    monkeypatch.setattr(pipeline, "pace", pace_for(pipeline.options, gpu=True))
+    monkeypatch.setattr(pipeline, "compute", pipeline.compute.with_gpu_batches())
     found = [(c.text, c.start, c.end) for c in pipeline.read(clip).captions]
     hook.remove()
     assert found == expected
@@ -247,19 +248,7 @@ def test_the_gpus_settings_give_the_same_captions_in_few_shapes(pipeline, clip, 
 def test_explain_saves_each_stage(clip, tmp_path):
     Pipeline(ReadOptions(explain=str(tmp_path))).read(clip)
     stages = {file.stem.split("-", 1)[1] for file in (tmp_path / "a.mp4").iterdir()}
-    assert stages == {"centre-bands", "detected", "closer", "fused", "line", "layout"}
-
-
-def test_a_long_line_whose_box_slips_gets_another_look(read, monkeypatch):
-    look, text = CloserInference._look_closer, "The ferry leaves the quay by eight, so pack up"
-
-    def slipping(self, pieces, zoom=1):
-        return [
-            [line.mapped(1, 0, -0.36 * line.size * (zoom == 1)) for line in own] for own in look(self, pieces, zoom)
-        ]
-
-    monkeypatch.setattr(CloserInference, "_look_closer", slipping)
-    assert [caption.text for caption in read([Burn(text, 0.0, 2.0, size=20)]).captions] == [text]
+    assert stages - {"closer"} == {"centre-bands", "detected", "fused", "line", "layout"}
 
 
 def test_an_interrupted_reading_leaves_no_thread(pipeline, clip):

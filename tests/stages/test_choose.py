@@ -2,7 +2,7 @@ import pytest
 
 from jamak.picture.geometry import Line
 from jamak.stages.base import Sighting, Stay, Text
-from jamak.stages.choose import central, choose
+from jamak.stages.choose import apart, choose
 
 
 def at(text, left, right, confidence=0.95, top=0):
@@ -25,15 +25,7 @@ def test_the_best_set_of_readings(sightings, expected):
     assert sorted(s.text.text for s in choose(sightings)) == sorted(expected)
 
 
-@pytest.mark.parametrize(
-    ("readings", "expected"),
-    [
-        ({"겨울 바디": 0.6, "겨울 바다": 0.4, "겨을 바다": 0.4, "거울 바다": 0.3}, "겨울 바다"),
-        ({"겨울 바다": 0.8, "거울 바다": 0.02, "거울 바디": 0.02}, "겨울 바다"),
-        ({"겨울 다": 0.5, "겨울 바다": 0.4}, "겨울 바다"),
-        ({"겨울바다": 0.4, "겨울 바다": 0.5}, "겨울 바다"),
-    ],
-    ids=["nearest to all", "weighted", "a letter is easily dropped", "spaces from the surest"],
-)
-def test_the_central_reading_of_one_line(readings, expected):
-    assert central([Text(*reading) for reading in readings.items()]).text == expected
+def test_of_boxes_that_collide_the_earlier_stands():
+    whole, part, below = (Line.from_box(0, top, right, top + 20) for top, right in ((0, 120), (1, 50), (19, 60)))
+    assert apart([whole, part, below]) == [whole, below]
+    assert apart([part, below, whole]) == [part, below]

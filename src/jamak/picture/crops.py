@@ -32,7 +32,10 @@ def surroundings(line: Line, along: float, across: float, width: float, height: 
 def straighten(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> list[Pixels]:
     """Level crops of `line`, `height` pixels high: one, or for a vertical line, one for each way to divide it."""
     if not line.vertical:
-        upright = level(picture, line, line.width + 2 * margin[0] * line.size, line.size * (1 + 2 * margin[1]))
+        sides = line.width + 2 * margin[0] * line.size, line.size * (1 + 2 * margin[1])
+        if sides[1] < height:  # in one step: in small print, rounding the box to whole pixels would shift it too far
+            return [level(picture, line, *sides, height / sides[1])]
+        upright = level(picture, line, *sides)
         return [resized(upright, round(upright.shape[1] * height / len(upright)), height)]
     column = level(picture, line, line.width * 1.1, line.height + 2 * line.width)
     ratio = line.height / line.width
@@ -41,15 +44,15 @@ def straighten(picture: Pixels, line: Line, height: int, margin: tuple[float, fl
     return [resized(row, round(row.shape[1] * height / len(row)), height) for row in rows]
 
 
-def level(picture: Pixels, line: Line, width: float, height: float) -> Pixels:
-    """A rectangle of the picture about the line's centre, turned level."""
-    size = (max(2, round(width)), max(2, round(height)))
-    cos, sin = math.cos(line.angle), math.sin(line.angle)
+def level(picture: Pixels, line: Line, width: float, height: float, zoom: float = 1) -> Pixels:
+    """A rectangle of the picture about the line's centre, turned level, and enlarged by `zoom`."""
+    size = (max(2, round(width * zoom)), max(2, round(height * zoom)))
+    cos, sin = math.cos(line.angle) / zoom, math.sin(line.angle) / zoom
     inverse = np.array([[cos, -sin, 0.0], [sin, cos, 0.0]])
     inverse[:, 2] = (line.x - 0.5, line.y - 0.5) - inverse[:, :2] @ ((size[0] - 1) / 2, (size[1] - 1) / 2)
-    if not line.angle:
+    if copied := zoom == 1 and not line.angle:
         inverse = inverse.round()  # whole pixels are copied, not blurred
-    flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if line.angle else cv2.INTER_NEAREST)
+    flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_NEAREST if copied else cv2.INTER_CUBIC)
     return cv2.warpAffine(picture, inverse, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
 
 

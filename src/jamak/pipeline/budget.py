@@ -28,15 +28,16 @@ class Budget:
         return self.left > self.settings.store / 2
 
     def split(self, pieces: Sequence[Piece], now: float) -> tuple[list[Piece], list[Piece]]:
-        """The pieces to read, the longest-lived first; and the others."""
+        """The pieces to read, the longest-lived first; and the others. `now` counts from the start of the reading."""
         s = self.settings
+        brief = min(s.brief, 0.99 * now)
         self.left, self._time = min(s.store, self.left + s.rate * (now - self._time)), now
         read: list[Piece] = []
         passed = []
         for piece in sorted(pieces, key=_seconds, reverse=True):
             cost = max(piece.line.width, piece.line.height) / piece.line.size + s.overhead
             # Text that zooms or turns is brief pieces from end to end, so every other one is read.
-            if _seconds(piece) < s.brief and (self._beside(piece, read) or not self._beside(piece, pieces)):
+            if _seconds(piece) < brief and (self._beside(piece, read) or not self._beside(piece, pieces)):
                 passed.append(piece)
             elif cost > self.left:
                 self.short_at = piece.stays[0].start if self.short_at is None else self.short_at

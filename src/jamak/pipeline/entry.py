@@ -15,13 +15,12 @@ from jamak.devices import choose_device
 from jamak.errors import JamakWarning
 from jamak.options import ReadOptions
 from jamak.pipeline import named
-from jamak.pipeline.closer import CloserInference
 from jamak.pipeline.crops import framed
 from jamak.pipeline.explain import Explanation
 from jamak.pipeline.inference import Inference
 from jamak.pipeline.pace import pace_for
 from jamak.pipeline.sources import Source, Still, VideoFile, opened
-from jamak.pipeline.still import read_still
+from jamak.pipeline.still import read_stills
 from jamak.pipeline.video import VideoRun
 from jamak.results import Caption, Reading, Shot
 from jamak.stages.base import Sighting, Text
@@ -51,12 +50,16 @@ class Pipeline:
             return self.read_stills([one])[0] if isinstance(one, Still) else self.read_video(one, progress)
 
     def read_stills(self, stills: Sequence[Still]) -> list[Reading]:
-        readings = []
+        if self.options.explain is not None and len(stills) > 1:  # each has a folder of its own
+            return [reading for still in stills for reading in self.read_stills([still])]
+        if not stills:
+            return []
+        inference, readings = self._inference(stills[0].name), []
         with self._running(video=False):
-            for still in stills:
+            found = read_stills([still.pixels for still in stills], inference)
+            for still, sightings in zip(stills, found, strict=True):
                 height, width = still.pixels.shape[:2]
-                inference = self._inference(still.name)
-                captions = self._captions(read_still(still.pixels, inference), Setting(width, height), inference)
+                captions = self._captions(sightings, Setting(width, height), inference)
                 if inference.explanation:
                     inference.explanation.save_layout(still.pixels, captions)
                 readings.append(Reading(still.name, width, height, 0.0, (), captions))
@@ -76,10 +79,7 @@ class Pipeline:
     def _inference(self, source: str) -> Inference:
         o = self.options
         explanation = None if o.explain is None else Explanation(o.explain, source.strip("<>"))
-        kind = CloserInference if o.pipeline == "default" else Inference
-        return kind(
-            self.stages, self.device, self.batcher, o.regions, self.timings, explanation, self.pace.fixed_shapes
-        )
+        return Inference(self.stages, self.compute, self.batcher, o.regions, self.timings, explanation)
 
     def read_video(self, file: VideoFile, progress: Progress | None = None) -> Reading:
         o, source = self.options, file.name
@@ -94,13 +94,13 @@ class Pipeline:
             total = None if stop is None else max(stop - o.start, 0)
             run = VideoRun(video, inference := self._inference(source), self.pace)
             run.run(lambda time: progress(time - o.start, total) if progress else None)
-        if (time := run.ration.short_at) is not None:
+        if (time := run.budget.short_at) is not None:
             cause = f"from {time:.0f} s, more text changes than can be read, and the briefest lines were left out"
             warnings.warn(f"{source}: {cause}; --region narrows the reading", JamakWarning, stacklevel=3)
         edges = [round(time, 3) for time in (o.start, *run.cuts, run.end)]
         shots = tuple(Shot(start, end) for start, end in pairwise(edges) if end > start)
         with inference.timed("join"):
-            joined = join(run.sightings)
+            joined = join(run.sightings, seconds=run.seconds)
         captions = self._captions(joined, Setting(video.width, video.height, o.start, run.end, run.cuts), inference)
         if inference.explanation:
             inference.explanation.save_video_layout(file.path, captions)

@@ -6,10 +6,12 @@ from contextlib import closing
 import torch
 
 from jamak.picture.film import Film
+from jamak.pipeline.budget import Budget
 from jamak.pipeline.decoding import decoded
+from jamak.pipeline.detection import detect_in_film
 from jamak.pipeline.inference import Inference
 from jamak.pipeline.pace import Pace
-from jamak.pipeline.ration import Ration
+from jamak.pipeline.recognition import read_pieces, unread
 from jamak.pipeline.still import scale_for
 from jamak.stages.base import Piece, Sighting
 from jamak.stages.fuse import Fuser
@@ -28,11 +30,11 @@ class VideoRun:
         self.film = Film(video.width, video.height, pace.step, pace.memory)
         self.cut_finder = inference.stages.cuts()
         self.watch, self.tracker = Watch(inference.regions, pace.watch), Tracker(self.film)
-        self.fuser, self.ration = Fuser(), Ration()
+        self.fuser, self.budget = Fuser(), Budget()
         self.scale = scale_for(inference.stages.detector.areas[0], video.width, video.height, _MOST_ENLARGED)
         self.sightings: list[Sighting] = []
         self.cuts: list[float] = []
-        self.end = 0.0
+        self.end = self._start = 0.0
         self._samples: list[tuple[int, list[Zone]]] = []
         self._pieces: list[Piece] = []
         self._thumbnails: list[Pixels] = []
@@ -46,6 +48,8 @@ class VideoRun:
                     frames, small = next(handfuls, ([], None))
                 if small is None:
                     break
+                if not film.stop:
+                    self._start = frames[0].time
                 self._thumbnails.append(small)
                 self._times += [frame.time for frame in frames]
                 if len(self._times) >= self.pace.frames:
@@ -60,10 +64,15 @@ class VideoRun:
         if film.stop:
             self._finish()
 
+    @property
+    def seconds(self) -> float:
+        """From the first frame that was read to the end of the last."""
+        return self.end - self._start
+
     def _batch_is_due(self) -> bool:
-        waiting = self._samples[:-1]
-        full = sum(bool(zones) for _, zones in waiting) >= self.pace.looks
-        return bool(waiting) and (full or len(waiting) >= self.pace.patience or self.film.crowded(waiting[0][0]))
+        waiting, compute = self._samples[:-1], self.inference.compute
+        full = sum(bool(zones) for _, zones in waiting) >= compute.looks
+        return bool(waiting) and (full or len(waiting) >= compute.patience or self.film.crowded(waiting[0][0]))
 
     def _finish(self) -> None:
         film = self.film
@@ -91,7 +100,7 @@ class VideoRun:
         film, inference = self.film, self.inference
         with inference.timed("detect"):
             asked = {sample: zones for sample, zones in samples if zones}
-            found = inference.detect_in_film(film, asked, self.scale, self.tracker.lines)
+            found = detect_in_film(inference, film, asked, self.scale, self.tracker.lines)
         for sample, _ in samples:
             lines = [line for line in found.get(sample, ()) if inference.wanted(line, film.width, film.height)]
             with inference.timed("track"):
@@ -101,12 +110,12 @@ class VideoRun:
         now = film.time(samples[-1][0])
         film.forget(samples[-1][0])
         self._pieces += self.fuser.ripe(now, self.tracker.lines)
-        if len(self._pieces) >= self.pace.pieces:
+        if len(self._pieces) >= inference.compute.pieces:
             self._read(now)
 
     def _read(self, now: float) -> None:
         with self.inference.timed("recognise"):
-            wanted, passed = self.ration.split(self._pieces, now)
-            self.sightings += self.inference.read(wanted, thorough=self.ration.ample)
-            self.sightings += self.inference.sightings(passed, [()] * len(passed))
+            wanted, passed = self.budget.split(self._pieces, now - self._start)
+            read = read_pieces(self.inference, wanted, thorough=self.budget.ample)
+            self.sightings += [one for own in (*read, *map(unread, passed)) for one in own]
             self._pieces = []

@@ -121,6 +121,7 @@ class Detector(Protocol):
 
     # The pictures that it wants, as areas in pixels. Video frames are scaled to the first; stills to each in turn.
     areas: tuple[int, ...]
+    local: bool  # it works on any part of a picture, at any scale, and scores what it finds
 
     def __call__(self, pictures: Tensor, show: Show | None = None) -> list[list[Line]]:
         """The lines in each of a batch of pictures, RGB uint8 (B, 3, H, W) on the pipeline's device."""

@@ -1,32 +1,37 @@
-"""Of overlapping readings of one picture, keep the set that reads best; and of those of one line, the likeliest."""
+"""Settle between boxes, or readings, that overlap in one picture."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
 from jamak.picture.geometry import Line
-from jamak.stages.base import Sighting, Text
+from jamak.stages.base import Sighting
 
 _SPLIT_COST = 0.7  # merit that each further line costs, so that a whole line beats its parts when both read well
 _LEAST_WORTH = 0.05  # so that any reading beats none
-_LETTER_WORTH = 0.3  # edits that each further letter makes up for, since a doubtful one is easily dropped
 _SAME_BOX = 0.07  # line sizes within which two boxes are not worth reading twice
 
 
-def distinct(lines: list[Line]) -> list[Line]:
-    kept: list[Line] = []
-    boxes = np.empty((0, 4))
-    for line in lines:
-        if not (np.abs(boxes - line.box).max(1) < _SAME_BOX * line.size).any():
-            kept.append(line)
-            boxes = np.vstack([boxes, line.box])
-    return kept
+def distinct(lines: Sequence[Line]) -> list[Line]:
+    """Without those whose box is all but the same as an earlier one's."""
+    boxes, kept = np.array([line.box for line in lines]), list[int]()
+    for i, line in enumerate(lines):
+        if not (np.abs(boxes[kept] - boxes[i]).max(1) < _SAME_BOX * line.size).any():
+            kept.append(i)
+    return [lines[i] for i in kept]
+
+
+def apart(lines: Sequence[Line]) -> list[Line]:
+    """Without those that collide with an earlier one that is kept."""
+    return [lines[i] for i in _greedy(range(len(lines)), _clashes(lines))]
 
 
 def choose(sightings: Sequence[Sighting]) -> list[Sighting]:
-    clashes = [{j for j, b in enumerate(sightings) if _collide(a.line, b.line)} | {i} for i, a in enumerate(sightings)]
+    """Of sightings that may overlap, the set that reads best."""
+    if len(sightings) < 2:
+        return list(sightings)
+    clashes = _clashes([sighting.line for sighting in sightings])
     worths = [_worth(sighting, [sightings[j] for j in clashes[i]]) for i, sighting in enumerate(sightings)]
     chosen: list[int] = []
     left = set(range(len(sightings)))
@@ -42,23 +47,21 @@ def choose(sightings: Sequence[Sighting]) -> list[Sighting]:
     return [sightings[i] for i in chosen]
 
 
-def central(readings: Sequence[Text]) -> Text:
-    """The reading of one line that is the fewest edits from the others, each weighted by its confidence."""
-    weights = [math.sqrt(reading.confidence) for reading in readings]
-
-    def risk(one: Text) -> tuple[float, float]:
-        edits = sum(w * Levenshtein.distance(one.letters, o.letters) for w, o in zip(weights, readings, strict=True))
-        return edits - _LETTER_WORTH * len(one.letters) * sum(weights), -one.confidence
-
-    return min(readings, key=risk)
+def _clashes(lines: Sequence[Line]) -> list[set[int]]:
+    """For each line, itself and those that it collides with."""
+    boxes, clashes = np.array([line.box for line in lines]), []
+    for i, line in enumerate(lines):
+        near = ((boxes[:, :2] < boxes[i, 2:]) & (boxes[i, :2] < boxes[:, 2:])).all(1)
+        clashes.append({j for j in np.flatnonzero(near).tolist() if j == i or _collide(line, lines[j])} | {i})
+    return clashes
 
 
 def _greedy(order: Sequence[int], clashes: Sequence[set[int]]) -> list[int]:
-    kept: list[int] = []
+    kept: dict[int, None] = {}
     for i in order:
-        if clashes[i].isdisjoint(kept):
-            kept.append(i)
-    return kept
+        if kept.keys().isdisjoint(clashes[i]):
+            kept[i] = None
+    return list(kept)
 
 
 def _gain(worth: float) -> float:
@@ -73,8 +76,6 @@ def _worth(sighting: Sighting, others: Sequence[Sighting]) -> float:
 
 def _collide(a: Line, b: Line) -> bool:
     """They share much of the smaller, or on one row, a third of a character."""
-    if abs(a.y - b.y) > a.height + b.height + abs(a.angle) * a.width + abs(b.angle) * b.width:
-        return False
     small, overlap = min(a, b, key=lambda line: line.width * line.height), a.overlap(b)
     one_row = abs(a.y - b.y) < 0.5 * max(a.size, b.size)
     return overlap > 0.45 or (one_row and overlap * small.width * small.height > 0.3 * min(a.size, b.size) ** 2)

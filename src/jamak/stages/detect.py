@@ -33,6 +33,7 @@ class DetectorSettings:
 
 class LearnedDetector:
     areas: tuple[int, ...] = (704 * 396, 1280 * 720, 384 * 216)
+    local = True
 
     def __init__(
         self, model: nn.Module, compute: Compute | torch.device | None = None, settings: DetectorSettings | None = None
@@ -121,18 +122,17 @@ def _fit(cells: Cells, settings: DetectorSettings) -> Line:
     weight = chance**2 / (chance**2).sum()
     sizes = net.TYPICAL_SIZE * np.exp(log_size.clip(-3, 3))
     size, mid_x = float(weight @ sizes), float(weight @ x)
-    x, y = x - mid_x, y + across * sizes
-    edges = np.array([y - sizes / 2, y + sizes / 2])
+    x, edges = x - mid_x, y + np.array([across - 0.5, across + 0.5]) * sizes
     # The ridge term keeps a line of one or two syllables level. A large word tilts one edge, and a turn tilts both.
     slopes = (edges - (edges @ weight)[:, None]) @ (weight * x) / (weight @ x**2 + 0.03 * size**2)
     slope = float(slopes.mean() if np.ptp(slopes) * np.ptp(x) < settings.uneven * size else np.median([*slopes, 0]))
     angle = math.atan(slope) if abs(slope) * np.ptp(x) > settings.least_turn * size else 0.0
     cos, sin = math.cos(angle), math.sin(angle)
     top, bottom = _extent(edges - x * sin / cos, x, weight, size, settings)
-    ends = []
+    along, ends = x * cos + (y - (top + bottom) / 2) * sin, []
     for sign, reach in ((-1, to_start), (1, to_end)):
-        near = weight * (sign * x >= (sign * x).max() - max(0.5 * size, net.STRIDE))
-        ends.append(float(near @ (x / cos + sign * reach.clip(0, 1) * sizes) / near.sum()))
+        near = weight * (sign * along >= (sign * along).max() - max(0.5 * size, net.STRIDE))
+        ends.append(float(near @ (along + sign * reach.clip(0, 1) * sizes) / near.sum()))
     centre, length = sum(ends) / 2, max(ends[1] - ends[0], 0.3 * size)
     laid = None if np.isnan(overlay[0]) else float(weight @ overlay)
     place = mid_x + centre * cos, (top + bottom) / 2 + centre * sin

@@ -98,9 +98,13 @@ def _spelling(text: Text) -> tuple[str, list[float]]:
     return "".join(c for c, _ in kept), [sure for _, sure in kept]
 
 
-def join(sightings: Iterable[Sighting], settings: JoinSettings | None = None) -> list[Sighting]:
-    """One sighting for each caption, in order of time."""
+def join(
+    sightings: Iterable[Sighting], settings: JoinSettings | None = None, *, seconds: float = math.inf
+) -> list[Sighting]:
+    """One sighting for each caption, in order of time. `seconds` of video were read."""
     s = settings or JoinSettings()
+    whole = 0.99 * seconds  # a line that lasts all of a very short video is no flicker
+    s = replace(s, briefest=min(s.briefest, whole), stray=min(s.stray, whole))
     sightings = unglued(without_foreign([_blank_if_garbled(one, s) for one in sightings]))
     crawls = [one.stay for one in sightings if one.stay.crawls]
     runs = [_Run([one], one.stay) for one in sightings if one.text.text and not _in_crawl(one.stay, crawls)]

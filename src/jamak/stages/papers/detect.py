@@ -22,6 +22,7 @@ class ScanDetector:
     """A `Detector` of upright lines."""
 
     areas: tuple[int, ...] = (640 * 360, 960 * 540, 448 * 252, 320 * 180)  # its thresholds suit a narrow range of sizes
+    local = False
 
     def __init__(self, method: str, scan: Scan) -> None:
         self._method, self._scan = method, scan
