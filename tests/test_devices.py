@@ -5,7 +5,7 @@ import torch
 from support.fake_cuda import pretend_gpus
 
 from jamak import JamakWarning, UsageError, devices
-from jamak.devices import choose_device, fastest_dtype, usable_gpus
+from jamak.devices import choose_device, fastest_dtype, gpu_faults
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -25,8 +25,8 @@ FAULTS = [
 def test_auto_warns_once_and_goes_on_with_the_cpu(monkeypatch, gpus, fault, words):
     pretend_gpus(monkeypatch, *gpus, **fault)
     with pytest.warns(JamakWarning, match=words) as heard:
-        chosen = [choose_device("auto").type, choose_device("auto").type, usable_gpus()]
-    assert (chosen, len(heard)) == (["cpu", "cpu", []], 1)
+        chosen = [choose_device("auto").type, choose_device("auto").type]
+    assert (chosen, len(heard)) == (["cpu", "cpu"], 1)
     assert "\n" not in str(heard[0].message)
 
 
@@ -40,7 +40,7 @@ def test_a_named_device_gives_an_error(monkeypatch, gpus, fault, words):
 
 def test_gpus_that_work_are_used_without_a_word(monkeypatch):
     pretend_gpus(monkeypatch, RTX_4090, T4)
-    assert (str(choose_device("auto")), str(choose_device("cuda:1")), usable_gpus()) == ("cuda", "cuda:1", [0, 1])
+    assert (str(choose_device("auto")), str(choose_device("cuda:1")), gpu_faults()) == ("cuda", "cuda:1", [None] * 2)
     with pytest.raises(UsageError, match="no GPU 2 was found: there are 2"):
         choose_device("cuda:2")
 

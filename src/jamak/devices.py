@@ -36,11 +36,6 @@ def choose_device(name: str) -> torch.device:
     return device
 
 
-def usable_gpus() -> list[int]:
-    """The numbers of the CUDA devices that work, with a warning for those that do not. It starts CUDA on each."""
-    return [number for number in range(torch.cuda.device_count()) if _is_usable(number)]
-
-
 def gpu_faults() -> list[str | None]:
     """`gpu_fault` of each CUDA device. It starts CUDA on each."""
     return [gpu_fault(number) for number in range(torch.cuda.device_count())]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jamak.errors import InputError, UsageError
-from jamak.evaluation import references
 from jamak.evaluation.labels import LabelledFrame, load_frames, load_lines
 from jamak.evaluation.scoring import Outcome, match_cues, match_frame
+from jamak.formats import parsing
 from jamak.formats.cues import Cue
 from jamak.options import ReadOptions
 from jamak.results import Caption
@@ -35,12 +35,12 @@ def plan(paths: Sequence[Path], options: ReadOptions, tolerance: float) -> list[
             trials += [_frame_trial(frame) for frame in load_frames(path)]
         elif suffix == ".tsv":
             trials += [_line_trial(picture, text) for picture, text in load_lines(path)]
-        elif suffix in references.SUFFIXES:
+        elif suffix in parsing.SUFFIXES:
             subtitles.append(path)
         else:
             videos.append(path)
     pairs = _paired(videos, subtitles)
-    return trials + [_video_trial(video, references.load_cues(file), options, tolerance) for video, file in pairs]
+    return trials + [_video_trial(video, parsing.load_cues(file), options, tolerance) for video, file in pairs]
 
 
 def _files(path: Path) -> list[Path]:
@@ -60,9 +60,9 @@ def _belong_together(video: Path, subtitles: Path) -> bool:
 def _partners(path: Path) -> list[Path]:
     """The subtitles beside a video, or the videos beside a subtitle file."""
     beside = sorted(path.parent.iterdir())
-    if path.suffix.lower() in references.SUFFIXES:
+    if path.suffix.lower() in parsing.SUFFIXES:
         return [f for f in beside if f.suffix.lower() in VIDEO_SUFFIXES and _belong_together(f, path)]
-    return [f for f in beside if f.suffix.lower() in references.SUFFIXES and _belong_together(path, f)]
+    return [f for f in beside if f.suffix.lower() in parsing.SUFFIXES and _belong_together(path, f)]
 
 
 def _paired(videos: list[Path], subtitles: list[Path]) -> list[tuple[Path, Path]]:

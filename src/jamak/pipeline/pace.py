@@ -1,6 +1,6 @@
-"""How often a video is looked at, and how much is gathered for one call of a net."""
+"""How often a video is looked at."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from jamak.options import ReadOptions
 from jamak.stages.watch import WatchSettings
@@ -10,12 +10,7 @@ from jamak.stages.watch import WatchSettings
 class Pace:
     step: float = 0.115  # seconds between samples
     watch: WatchSettings = field(default_factory=WatchSettings)
-    looks: int = 1  # samples to detect in that share a batch
-    patience: int = 8  # samples that may wait for it to fill
-    pieces: int = 48  # that are read in one go
     frames: int = 96  # whose histograms share a batch
-    pixels: int = 2**19  # in one batch of the detector
-    fixed_shapes: bool = False  # pad the nets' inputs to a few shapes, so that batches fill
 
     @property
     def memory(self) -> float:
@@ -27,6 +22,5 @@ _FAST = Pace(step=0.19, watch=WatchSettings(rest=0.3, safety_net=4.0))
 _SKIM = Pace(step=0.19, watch=WatchSettings(rest=0.3, safety_net=8.0), frames=32)
 
 
-def pace_for(options: ReadOptions, *, gpu: bool) -> Pace:
-    pace = _SKIM if options.skim else _FAST if options.fast else Pace()
-    return replace(pace, looks=16, patience=96, pieces=128, pixels=2**24, fixed_shapes=True) if gpu else pace
+def pace_for(options: ReadOptions) -> Pace:
+    return _SKIM if options.skim else _FAST if options.fast else Pace()
