@@ -3,13 +3,22 @@ PYTHONS := $(or $(PYTHON),python3 python3.11 python3.12 python3.13 python3.14 py
 FITS := -c 'import sys; sys.exit(sys.version_info < (3, 11))'
 BIN := .venv/bin
 
-.PHONY: demo test test-browser lint lint-page notebooks bench install papers weights
+.PHONY: demo test test-lowest test-newest test-browser lint lint-page notebooks bench install papers weights
 
 demo: .venv/.has-demo
 	$(BIN)/python scripts/demo.py $(if $(VIDEO),-- "$$VIDEO")
 
 test: lint
 	$(BIN)/pytest
+
+# The tests with the oldest versions that pyproject.toml allows, or with the latest. Each gets an environment of its own.
+test-lowest: RESOLUTION := lowest-direct
+test-newest: RESOLUTION := highest
+test-lowest test-newest: | .venv/.fits
+	$(BIN)/python -m pip install uv
+	$(BIN)/uv venv --clear --python $(BIN)/python .venv-$@
+	$(BIN)/uv pip install --python .venv-$@ --resolution $(RESOLUTION) --editable '.[dev]'
+	.venv-$@/bin/pytest $(ARGS)
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

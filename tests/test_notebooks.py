@@ -14,7 +14,8 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 def test_a_notebook_keeps_no_output_defines_nothing_and_imports_what_exists(notebook):
     cells = [cell for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"]
     assert not any(cell["outputs"] or cell["execution_count"] for cell in cells)
-    nodes = list(ast.walk(ast.parse("\n".join("".join(cell["source"]) for cell in cells))))
+    sources = ("".join(cell["source"]) for cell in cells)
+    nodes = list(ast.walk(ast.parse("\n".join(source for source in sources if not source.startswith("%%writefile")))))
     assert not any(isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda) for node in nodes)
     for node in nodes:
         if isinstance(node, ast.ImportFrom) and node.module.startswith("jamak"):

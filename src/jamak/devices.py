@@ -14,7 +14,7 @@ from jamak.errors import JamakWarning, UsageError
 PRECISIONS = ("auto", "float32", "int8")  # the values of $JAMAK_PRECISION
 
 _OTHER_BUILD = "install a PyTorch build {} (see docs/install.md)"
-_FOR_OLDER_GPUS = "for CUDA 12.6, of which torch 2.14 is the last"
+_FOR_OLDER_GPUS = "for CUDA 12.6: torch==2.14.1, its last release"
 _LEAST_DRIVER = {"13": 580, "12": 525}  # by CUDA's major version
 _BFLOAT16_CAPABILITY = 8  # NVIDIA's major version: Ampere
 
