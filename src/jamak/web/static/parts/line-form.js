@@ -35,7 +35,7 @@ async function send(line, edit, shown) {
   const isText = edit !== "undo" && "text" in edit;
   try {
     const hit = await (edit === "undo"
-      ? change("DELETE", `captions/${id}/correction`)
+      ? change("POST", `captions/${id}/undo`, { revision })
       : change("PUT", `captions/${id}/correction`, { ...edit, revision }));
     /** @type {Draft | undefined} */
     const draft = draftOf(keyOf(id));
