@@ -10,7 +10,7 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urljoin
 
 import pytest
@@ -112,9 +112,10 @@ def serving(db, *flags):
 
 
 @contextmanager
-def serving_in_a_thread(db):
+def serving_in_a_thread(db, **options):
     """Much quicker to start than the command."""
-    server = uvicorn.Server(uvicorn.Config(create_app(db), log_level="warning", ws="none", timeout_graceful_shutdown=1))
+    app = create_app(db, **options)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=1))
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         thread = threading.Thread(target=server.run, args=([listener],))
@@ -145,15 +146,27 @@ def context(browser):
 
 
 @pytest.fixture
-def page(context, archive, request):
+def open_page(context):
+    """Serves an index with the keywords of `create_app`, or by the command with `flags`, and opens its home page."""
+    with ExitStack() as servers:
+
+        def start(db, flags=None, **options):
+            address = servers.enter_context(
+                serving_in_a_thread(db, **options) if flags is None else serving(db, *flags)
+            )
+            page = context.new_page()
+            page.goto(address)
+            return page
+
+        yield start
+        for page in context.pages:  # before the servers, which would wait for their connections
+            page.close()
+
+
+@pytest.fixture
+def page(open_page, archive, request):
     """The archive's home page. With flags as its parameter, it comes from `jamak serve` itself."""
-    flags = getattr(request, "param", None)
-    with serving_in_a_thread(archive.db) if flags is None else serving(archive.db, *flags) as address:
-        page = context.new_page()
-        page.goto(address)
-        yield page
-        for opened in context.pages:  # before the server, which would wait for their connections
-            opened.close()
+    return open_page(archive.db, getattr(request, "param", None))
 
 
 @pytest.fixture

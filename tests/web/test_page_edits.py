@@ -198,7 +198,7 @@ def test_a_doubtful_line_that_is_called_a_subtitle_is_in_the_srt(page, visit, ex
 def test_enter_goes_on_past_the_end_of_a_page(page, visit, expect, archive, footage):
     lines = tuple(line(f"{n}번째 줄", n / 4, confidence=n / 200) for n in range(1, 23))
     put_real(archive.db, Reading(str(footage / "news.mp4"), 192, 96, 8.0, (), lines))
-    page.route("**/picture*", lambda route: route.abort())
+    page.route("**/api/captions/*/picture*", lambda route: route.abort())
     visit("?view=review")
     fields = page.locator(".doubt input")
     fields.nth(19).press("Enter")

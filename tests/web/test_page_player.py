@@ -23,7 +23,7 @@ def bulletin(page, visit, expect, archive, footage):
     lines += [line(f"{n}번째 말", n / 10, "subtitle", 100 + n, row=1, seconds=0.1) for n in range(80)]
     lines.sort(key=lambda caption: caption.start)
     put_real(archive.db, Reading(str(footage / "news.mp4"), 192, 96, 8.0, (Shot(0.0, 8.0),), tuple(lines)))
-    page.route("**/picture*", lambda route: route.abort())
+    page.route("**/api/captions/*/picture*", lambda route: route.abort())
     visit("./")
     page.locator(".file", has_text="news.mp4").click()
     expect(page.locator("video")).to_have_js_property("readyState", 4)

@@ -1,6 +1,7 @@
 // The page's views. Each has a folder of its own.
 
 import { given } from "./core/address.js";
+import { Edit } from "./edit/index.js";
 import { Home } from "./home/index.js";
 import { People } from "./people/index.js";
 import { Review } from "./review/index.js";
@@ -20,6 +21,7 @@ export const VIEWS = {
   hits: { draw: Search, tab: "search", filtered: true },
   people: { draw: People, tab: "people", filtered: true },
   review: { draw: Review, tab: "review", filtered: true, writes: true },
+  edit: { draw: Edit, tab: "edit", writes: true },
 };
 
 /** The name of the view that the address asks for. */

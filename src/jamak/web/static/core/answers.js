@@ -116,14 +116,19 @@ export function setLine(hit) {
   update();
 }
 
+/** Tell every tab that something on the server has changed. Resolves when this one has caught up. */
+export function announceChange() {
+  tabs.postMessage("changed");
+  return refresh();
+}
+
 /** Change something on the server, and resolve to its reply. @param {string} method @param {string} path @param {unknown} [body] */
 export async function change(method, path, body) {
   try {
     return await api(path, { method, body });
   } finally {
     // Also after an error: a refusal may mean that this tab is behind, and a lost reply may hide a change that was made.
-    tabs.postMessage("changed");
-    refresh();
+    announceChange();
   }
 }
 

@@ -4,6 +4,12 @@ import { isKorean } from "./language.js";
 
 /** @type {[RegExp, string | ((...found: string[]) => string)][]} */
 const CAUSES = [
+  [/^cancelled$/, "취소했습니다"],
+  [/reader crashed on it/, "읽는 도중 프로그램이 종료되었습니다"],
+  [/room for an upload/, "디스크에 이 영상을 올릴 공간이 없습니다"],
+  [/upload was cut short/, "올리는 도중 연결이 끊겼습니다"],
+  [/cannot be written/, "디스크에 쓸 수 없습니다. 남은 공간과 권한을 확인하세요"],
+  [/cannot be deleted/, "파일을 지울 수 없습니다. 다른 프로그램이 쓰고 있을 수 있습니다"],
   [/^missing;/, "파일이 없습니다. 디스크를 연결하거나, 파일을 옮긴 폴더를 색인하세요"],
   [/^changed since/, "읽은 뒤에 파일이 바뀌었습니다. 다시 색인하세요"],
   [/changed while/, "읽는 동안 파일이 바뀌었습니다. 다음 색인 때 다시 읽습니다"],

@@ -7,6 +7,7 @@
  * @property {Record<string, string>} typed  fields as they are being typed, a moment ahead of the address
  * @property {Map<string, import("./answers.js").Entry>} answers  the server's, by path (answers.js)
  * @property {Record<string, any>} drafts  edits that are not saved yet (drafts.js)
+ * @property {import("../edit/videos/sending.js").Upload[]} uploads  videos on their way to the server
  * @property {"ko" | "en"} language
  */
 
@@ -17,6 +18,7 @@ export const state = {
   typed: {},
   answers: new Map(),
   drafts: {},
+  uploads: [],
   language: "ko",
 };
 
