@@ -1,27 +1,31 @@
 """Time searches on a large made-up index.
 
-    python benchmarks/search.py --captions 1000000 --db /tmp/million.db [--text FILE ...]
+    python benchmarks/search.py --captions 1000000 --db /tmp/million.db [--text FILE ...] [--against CHECKOUT ...]
 
 The first 1.5 million captions go through the indexer's own write path. Further files repeat their rows under new dates,
 which is several times quicker. Each file is one transaction, and the index is not optimised afterwards. It is kept, and
 used again if it is there. Each query opens the index anew, as `jamak search` and the page do.
+
+`--against` times other checkouts in the same run, query by query in turn. Each gets an index of its own version with
+the same rows, beside the first.
 """
 
 import argparse
+import json
 import os
 import random
 import sqlite3
 import subprocess
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 from datetime import date, timedelta
 from itertools import accumulate, cycle, islice
 from pathlib import Path
 from typing import Any
 
-from jamak import Archive, Caption, JamakWarning, Reading, Shot, hangul, textfile
+from jamak import Archive, Caption, Reading, Shot, hangul, textfile
 from jamak.index import files, lines, store
 from jamak.index.database import opened, transaction
 from jamak.index.files import Content
@@ -40,6 +44,23 @@ PATTERN: list[tuple[Kind, int]] = [
     *[("subtitle", 2), ("subtitle", 1), ("subtitle", 1)] * 10,
     ("subtitle", 1),
 ]
+
+# Runs in a checkout: times each call that it is sent, and answers null for one that its version lacks.
+TIMER = """
+import json, sys, time, warnings
+from jamak import Archive
+warnings.simplefilter("ignore")
+archive, clock = Archive(sys.argv[1]), getattr(time, sys.argv[2])
+for line in sys.stdin:
+    method, arguments, options = json.loads(line)
+    began = clock()
+    try:
+        getattr(archive, method)(*arguments, **options)
+        print(clock() - began, flush=True)
+    except (TypeError, AttributeError):
+        print("null", flush=True)
+"""
+CREATOR = "import sys\nfrom jamak.index.database import opened\nwith opened(sys.argv[1], create=True): pass"
 
 
 def lines_from_text(paths: list[Path], rng: random.Random) -> Iterator[str]:
@@ -104,7 +125,7 @@ def repeat_files(db: sqlite3.Connection, written: int, count: int) -> None:
     moved = "{0} + :shift, {1} FROM {2} WHERE {0} BETWEEN :first AND :last".format
     of_caption = f"folded, {lines.COLUMNS}"
     of_file = "read_at, size, mtime_ns, sample, digest, weights, settings, width, height, duration, shot_count, "
-    of_file += "caption_count, has_kinds"
+    of_file += "caption_count, has_kinds, covered"
     statements = [
         f"UPDATE files SET ({of_file}) = (SELECT {of_file} FROM files WHERE id = :old) WHERE id = :new",
         "INSERT INTO shots SELECT :new, start, end FROM shots WHERE file_id = :old",
@@ -139,6 +160,34 @@ def build(db: Path, captions: int, texts: Iterator[str], rng: random.Random) -> 
         if written < count:
             repeat_files(connection, written, count)
     partial.replace(db)
+
+
+def python_in(checkout: Path, *arguments: object) -> dict[str, Any]:
+    """The arguments of a subprocess that imports that checkout's jamak."""
+    environment = os.environ | {"PYTHONPATH": str(checkout.absolute() / "src")}
+    return {"args": [sys.executable, "-c", *map(str, arguments)], "env": environment}
+
+
+def index_for(checkout: Path, db: Path) -> Path:
+    """An index of the checkout's version, with all the tables and columns of `db` that it knows."""
+    target = db.with_name(f"{db.stem}-{checkout.resolve().name}.db")
+    if target.exists():
+        return target
+    partial = target.with_name(f"{target.name}.partial")
+    partial.unlink(missing_ok=True)
+    subprocess.run(**python_in(checkout, CREATOR, partial), check=True)
+    with closing(sqlite3.connect(partial)) as old:
+        old.execute("PRAGMA journal_mode = OFF")
+        old.execute("ATTACH ? AS new", [str(db)])
+        tables = "SELECT name FROM main.sqlite_master WHERE sql LIKE 'CREATE TABLE%' AND name NOT LIKE 'sqlite%'"
+        for (table,) in old.execute(tables).fetchall():
+            theirs, ours = ([row[1] for row in old.execute(f"PRAGMA {s}.table_info({table})")] for s in ("main", "new"))
+            if columns := ", ".join(column for column in theirs if column in ours):
+                old.execute(f"DELETE FROM main.{table}")
+                old.execute(f"INSERT INTO main.{table} ({columns}) SELECT {columns} FROM new.{table}")
+        old.commit()
+        old.execute("PRAGMA main.journal_mode = WAL")
+    return partial.replace(target)
 
 
 def query_kinds(db: Path, rng: random.Random) -> dict[str, Callable[[], tuple[str, dict[str, Any]]]]:
@@ -183,6 +232,9 @@ def query_kinds(db: Path, rng: random.Random) -> dict[str, Callable[[], tuple[st
         "fuzzy, two syllables": lambda: (mistyped(word(2, 2)), fuzzy),
         "fuzzy, a longer word": lambda: (mistyped(word(3)), fuzzy),
         "fuzzy, two words": lambda: (f"{mistyped(word(2))} {word(2)}", fuzzy),
+        "narrowed: --word-start": lambda: (any_exact(), {"word_start": True}),
+        "narrowed: --word-start, of a word's middle": lambda: (word(3)[1:3], {"word_start": True}),
+        "narrowed: --without": lambda: ((longer := word(3))[:2], {"without": [longer[:3], word(2)]}),
         "by date: newest or oldest first": lambda: (any_exact(), {"sort": rng.choice(["newest", "oldest"])}),
         "by date: in a week": lambda: (any_exact(), period(7)),
         "by date: in a year": lambda: (any_exact(), period(365)),
@@ -193,10 +245,14 @@ def query_kinds(db: Path, rng: random.Random) -> dict[str, Callable[[], tuple[st
     }
 
 
-def report(name: str, seconds: list[float]) -> None:
-    ordered = sorted(seconds)
-    median, p95 = (1000 * ordered[min(len(ordered) - 1, int(share * len(ordered)))] for share in (0.5, 0.95))
-    print(f"| {name} | {median:.1f} | {p95:.1f} |", flush=True)
+def report(name: str, rows: list[list[float | None]]) -> None:
+    """`rows` has, for each query, the seconds that each checkout took."""
+    cells = []
+    for seconds in zip(*rows, strict=True):
+        ordered = sorted(each for each in seconds if each is not None)
+        for share in (0.5, 0.95):
+            cells.append(f"{1000 * ordered[min(len(ordered) - 1, int(share * len(ordered)))]:.1f}" if ordered else "")
+    print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:
@@ -206,8 +262,9 @@ def main() -> None:
     parser.add_argument("--text", type=Path, nargs="+", help="files of Korean sentences; by default, wordfreq's words")
     parser.add_argument("--queries", type=int, default=100, help="of each kind")
     parser.add_argument("--cpu-time", action="store_true", help="count CPU time, for a machine that is busy")
+    parser.add_argument("--against", type=Path, nargs="+", default=[], help="other checkouts, to time in the same run")
+    parser.add_argument("--only", default="", help="only the kinds of query with this in their name, such as fuzzy")
     arguments = parser.parse_args()
-    warnings.simplefilter("ignore", JamakWarning)  # of a week in which nothing was aired
 
     if not arguments.db.exists():
         rng = random.Random(0)
@@ -215,40 +272,61 @@ def main() -> None:
         build(arguments.db, arguments.captions, texts, rng)
     archive = Archive(arguments.db)
     print(f"{archive.status().captions:,} captions in {arguments.db.stat().st_size / 1e6:,.0f} MB.\n")
-    print("| First page of 50 | Median, ms | p95, ms |\n|---|---:|---:|")
+    checkouts = {Path(__file__).parents[1]: arguments.db}
+    checkouts |= {checkout: index_for(checkout, arguments.db) for checkout in arguments.against}
+    names = ["", *(f"{checkout.resolve().name}: " for checkout in arguments.against)]
+    print(f"| First page of 50 | {' | '.join(f'{name}Median, ms | p95, ms' for name in names)} |")
+    print("|---" + "|---:" * 2 * len(names) + "|")
+    clock = "process_time" if arguments.cpu_time else "perf_counter"
+    with ExitStack() as stack:
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        timers = [
+            stack.enter_context(subprocess.Popen(**python_in(checkout, TIMER, db, clock), **pipes))
+            for checkout, db in checkouts.items()
+        ]
+        measure(timers, arguments)
 
-    def cpu_time() -> float:
-        return time.process_time() + sum(os.times()[2:4])
 
-    clock = cpu_time if arguments.cpu_time else time.perf_counter
+def measure(timers: list[Any], arguments: argparse.Namespace) -> None:
+    rng = random.Random(3)
 
-    def timed(call: Callable[..., object], *args: Any, **kwargs: Any) -> float:
-        began = clock()
-        call(*args, **kwargs)
-        return clock() - began
+    def timed(method: str, *values: str, **options: Any) -> list[float | None]:
+        seconds = {}
+        for timer in rng.sample(timers, len(timers)):  # so that none always finds the processor's caches warm
+            print(json.dumps([method, values, options], default=str), file=timer.stdin, flush=True)
+            seconds[timer] = json.loads(timer.stdout.readline())
+        return [seconds[timer] for timer in timers]
 
+    timed("search", "처음", fuzzy=True)  # imports, and the table of Hanja
     kinds = query_kinds(arguments.db, random.Random(1))
-    groups: dict[str, list[float]] = {"**all exact**": [], "**all fuzzy**": [], "**all by date**": []}
+    groups: dict[str, list[list[float | None]]] = {}
     for name, draw in kinds.items():
         drawn = [draw() for _ in range(arguments.queries)]
-        seconds = [timed(archive.search, query, **options) for query, options in drawn]
-        groups[f"**all {'fuzzy' if 'fuzzy' in name else 'by date' if 'by date' in name else 'exact'}**"] += seconds
-        report(name, seconds)
-    for name, seconds in groups.items():
-        report(name, seconds)
+        if arguments.only in name:
+            report(name, rows := [timed("search", query, **options) for query, options in drawn])
+            group = next((group for group in ("fuzzy", "narrowed", "by date") if name.startswith(group)), "exact")
+            groups.setdefault(f"**all {group}**", []).extend(rows)
+    for name, rows in groups.items():
+        report(name, rows)
+    if arguments.only not in "count":
+        return
     # A count's time follows the word's frequency, whose long tail takes more draws to measure.
     words = [kinds["two syllables"]()[0] for _ in range(3 * arguments.queries)]
-    counts = [timed(archive.count, word, by="month") for word in words]
-    report("**a count by month of two syllables**", counts)
-    report("**the list of people**", [timed(archive.people) for _ in range(3)])
-    command = [str(Path(sys.executable).with_name("jamak")), "search", "--db", str(arguments.db)]
-    queries = [kinds["two syllables"]()[0] for _ in range(max(1, arguments.queries // 5))]
-    process = [timed(subprocess.run, [*command, query], capture_output=True, check=True) for query in queries]
-    report("**the whole `jamak search` process**", process)
-    slowest, word = max(zip(counts, words, strict=True))
-    print(
-        f"\nThe slowest count took {slowest:.1f} s: {word}, with {sum(row.hits for row in archive.count(word)):,} hits."
-    )
+    report("**a count by month of two syllables**", counts := [timed("count", word, by="month") for word in words])
+    report("**the list of people**", [timed("people") for _ in range(3)])
+    slowest, word = max((row[0] or 0, word) for row, word in zip(counts, words, strict=True))
+    hits = sum(row.hits for row in Archive(arguments.db).count(word))
+    print(f"\nThe slowest count took {slowest:.1f} s: {word}, with {hits:,} hits.")
+
+    def clock() -> float:
+        return sum(os.times()[2:4]) if arguments.cpu_time else time.perf_counter()
+
+    command, seconds = [sys.executable, "-m", "jamak", "search", "--db", str(arguments.db)], []
+    for word in words[: max(1, arguments.queries // 5)]:
+        began = clock()
+        subprocess.run([*command, word], capture_output=True, check=True)
+        seconds.append(clock() - began)
+    print(f"A whole `jamak search` process took {1000 * sorted(seconds)[len(seconds) // 2]:.0f} ms (the median).")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import warnings
 from dataclasses import astuple
 from unicodedata import normalize
 
@@ -137,6 +138,80 @@ def test_the_same_bytes_under_another_name_keep_their_own_date(archive, videos, 
     (tmp_path / "list.csv").write_text("file,aired\na.mp4,2019-04-12\n")
     archive.index(videos, catalogue=tmp_path / "list.csv")
     assert [hit.aired for hit in archive.search("가")] == ["2019-04-12", "2020-01-01"]
+
+
+def catalogued(archive, tmp_path, text, *paths):
+    (tmp_path / "list.csv").write_text(text, "utf-8")
+    archive.index(*paths, catalogue=tmp_path / "list.csv")
+
+
+def test_a_channel_has_one_spelling(archive, tmp_path):
+    for name in "abcd":
+        put(archive.db, reading_of(["가"], f"/tv/{name}.ts"))
+    catalogued(archive, tmp_path, "파일,채널\na,KBS1\nb,KBS 1TV\nc,MBC\nd,문화방송\n")
+    assert {row.group: row.files for row in archive.count("가", by="channel")} == {"KBS1": 2, "MBC": 2}
+    assert len(archive.files(channel="문화방송")) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "aired", "is_doubted"),
+    [
+        ("방송일", "2019-04-12", "2019-04-12T21:00:00", False),
+        ("방송연도", "2019", "2019-04-12T21:00:00", False),
+        ("방송일", "1987-06", "1987-06", False),
+        ("방송일,방송시간", "2019-04-12,0:25:30", "2019-04-12T21:00:00", True),
+        ("방송일,방송시간", "2019-04-11,45:10", "2019-04-11", True),
+        ("방송일,방송시간", "2019-04-12,20:55", "2019-04-12T20:55:00", False),
+        ("방송일,방송시간,방송시각", "2019-04-13,0:25:30,0:10:00", "2019-04-13T00:10:00", False),
+        ("방송일,방송시각", "1987,21:00", "1987", False),
+    ],
+)
+def test_a_catalogue_adds_to_what_is_known(archive, tmp_path, header, cells, aired, is_doubted):
+    put(archive.db, reading_of(["가"], "/tv/KBS_20190412_2100.ts"))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        catalogued(archive, tmp_path, f"파일,{header}\nKBS_20190412_2100.ts,{cells}\n")
+    assert (archive.files()[0].aired, ["may be lengths" in str(note.message) for note in caught]) == (
+        aired,
+        [True] * is_doubted,
+    )
+
+
+def test_a_pruned_tapes_date_waits_for_it_and_does_not_move_to_its_repeat(archive, videos, tmp_path):
+    shutil.copy(fake_video(videos / "tape.mp4", "가"), videos / "2020-01-01.mp4")
+    catalogued(archive, tmp_path, "file,aired\ntape.mp4,1987-06-29\n", videos)
+    (videos / "tape.mp4").rename(tmp_path / "tape.mp4")
+    for options in ({"prune": True}, {"force": True}):
+        with pytest.warns(JamakWarning, match=r"1987-06-29.*taken for a repeat"):
+            archive.index(videos, **options)
+        assert [file.aired for file in archive.files()] == ["2020-01-01"]
+    archive.index(tmp_path / "tape.mp4")
+    assert [file.aired for file in archive.files()] == ["2020-01-01", "1987-06-29"]
+
+
+def test_a_date_stays_with_its_video_when_another_is_saved_over_it(archive, videos, tmp_path):
+    fake_video(videos / "a.mp4", "서울에 첫눈")
+    catalogued(archive, tmp_path, "file,aired\na.mp4,1987-06-29\n", videos)
+    old = fake_video(videos / "a.mp4", "서울에 첫는", "길이 막힙니다").read_bytes()  # a longer transfer of that tape
+    archive.index(videos)
+    assert archive.files()[0].aired == "1987-06-29"
+    fake_video(videos / "a.mp4", "부산 해수욕장 개장")
+    with pytest.warns(JamakWarning, match="now holds another video.*1987-06-29"):
+        archive.index(videos)
+    (videos / "b.mp4").write_bytes(old)
+    archive.index(videos)
+    assert [file.aired for file in archive.files()] == [None, "1987-06-29"]
+    fake_video(videos / "b.mp4", "대구 폭염")
+    catalogued(archive, tmp_path, "file,aired\nb.mp4,1994-07-21\n", videos)
+    assert archive.files()[1].aired == "1994-07-21"
+
+
+def test_each_value_says_where_it_came_from(archive, videos, tmp_path):
+    fake_video(videos / "새솔" / "04.12.2019 저녁 소식.mp4", "가")
+    archive.index(videos, pattern="{channel}/{day}.{month}.{year} *")
+    catalogued(archive, tmp_path, "file,programme\n04.12.2019 저녁 소식.mp4,특보\n")
+    (file,) = archive.files()
+    assert astuple(file)[1:4] == ("2019-12-04", "새솔", "특보")
+    assert file.sources == {"aired": "pattern", "channel": "pattern", "programme": "catalogue"}
 
 
 def stream_named(path, name, **muxing):

@@ -95,7 +95,7 @@ def test_search_prints_the_file_the_time_and_the_line(readings):
 
 def test_search_as_json_and_csv(readings):
     result = jamak("search", "서울", "--format", "json", "--limit", 1)
-    more = {"shot": {"start": 0.0, "end": 2.0}, "spans": [[0, 2]], "exact": True}
+    more = {"shot": {"start": 0.0, "end": 2.0}, "spans": [[0, 2]], "exact": True, "origin": "picture"}
     more |= dict.fromkeys(["aired", "channel", "programme"])
     assert json.loads(result.stdout) == {"source": readings[0].source, **readings[0].captions[1].to_dict(), **more}
     assert "--limit 0" in result.stderr
@@ -167,7 +167,8 @@ def test_count(news):
         "부산   MBC             1    0:00:02      1   0.50       2.0  #",
     ]
     row = json.loads(jamak("count", "서울", "--by", "year", "--format", "json").stdout)
-    assert row == {"query": "서울", "group": "2019", "mentions": 3, "seconds": 6.0, "files": 2, "hours": 1.0, "hits": 3}
+    old = {"query": "서울", "group": "2019", "mentions": 3, "seconds": 6.0, "files": 2, "hours": 1.0, "hits": 3}
+    assert row == old | {"split": None, "across_space": 0, "copies": 0}
 
 
 @pytest.mark.parametrize("by", ["month", "channel"])
@@ -198,8 +199,8 @@ def test_people_lead_to_their_moments(news):
 
 def test_files_and_their_rundowns(news):
     assert jamak("files", "--sort", "newest").stdout.splitlines()[1:] == [
-        "2019-06-01        MBC      -          0:30:00         1  MBC/2019-06-01.ts",
-        "2019-04-12 21:00  KBS      뉴스9      0:30:00         4  KBS_20190412_2100_뉴스9.ts",
+        "2019-06-01        MBC      -          name, folder, -  0:30:00         1  MBC/2019-06-01.ts",
+        "2019-04-12 21:00  KBS      뉴스9      name             0:30:00         4  KBS_20190412_2100_뉴스9.ts",
     ]
     assert jamak("files", "--kind", "headline", "--rundown").stdout.splitlines()[1:] == [
         "  0:00:02  서울에 첫눈  홍길동"

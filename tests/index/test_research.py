@@ -14,6 +14,7 @@ from jamak import JamakWarning
 from jamak.archive import Count, Person, Story
 from jamak.index import candidates
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*left out")
 NAMES = ["KBS_20190412_2100_뉴스9", "undated", "MBC 2019-04-13 뉴스데스크", "KBS_20181231_뉴스 9"]
 
 

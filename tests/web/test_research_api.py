@@ -34,6 +34,27 @@ def test_repeats_are_grouped_and_can_be_listed(client):
     assert get(client, "search?q=서울&group=true&offset=3&limit=1")["hits"] == answer["hits"][3:]
 
 
+def test_a_count_can_be_narrowed_and_split(client):
+    answer = get(client, "count?q=서울&by=year&split=form&without=방송&word_start=true&origin=picture&distinct=true")
+    assert {row["split"] for row in answer["counts"]} == {"서울에"}
+    assert (answer["copies"], answer["left_out"]["failed"]) == (0, 0)
+    assert sum(row["hits"] for row in get(client, "count?q=서울&same=서울방송")["counts"]) == 3
+    assert get(client, "search?q=울&word_start=true")["hits"] == get(client, "search?q=눈&origin=track")["hits"] == []
+    assert client.get("/api/count?q=서울&split=year").status_code in (400, 422)
+
+
+def test_holdings_are_of_the_files_that_are_listed(client):
+    for filters in ("kind=name", "min_confidence=1", "troubled=true", "channel=KBS"):
+        listed = [file for file in get(client, f"files?{filters}")["files"] if file["state"] == "read"]
+        assert sum(row["files"] for row in get(client, f"holdings?{filters}")["holdings"]) == len(listed)
+
+
+def test_every_line_can_be_exported(client):
+    rows = list(csv.DictReader(io.StringIO(client.get("/api/export.csv?kind=logo").content.decode("utf-8-sig"))))
+    assert [(row["text"], row["origin"]) for row in rows] == [("서울방송", "picture")] * 3
+    assert client.get("/api/export.json").text.count("\n") == 3
+
+
 def test_filters_reach_every_list(client):
     for route, field in (
         ("search?q=눈&", "hits"),

@@ -4,10 +4,12 @@ import io
 import math
 import os
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 from importlib.resources import files
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +23,7 @@ _SUFFIXES = (".png", ".svg", ".pdf")
 _FONTS = "pylopdf_fonts_ko"
 _MOST_BARS = 120  # more are drawn as lines
 _MOST_NAMES = 30  # channels or programmes
+_MOST_PARTS = 10  # of a split count: as many as there are colours
 _MOST_TICKS = 10
 _COLOURS = ("#1f4f8f", "#e08a00", "#1c8a5a", "#c2407a", "#7a5cc7", "#6b7480")  # as on the page
 
@@ -41,30 +44,45 @@ def _first_day(group: str) -> date:
 def _every_period(groups: Sequence[str], by: str) -> list[str]:
     """From the first to the last, with those that hold no video, so that the axis is one of time."""
     first, last = _first_day(groups[0]), _first_day(groups[-1])
-    return list(dict.fromkeys(group_of(str(first + timedelta(n)), by) for n in range((last - first).days + 1)))
+    periods = (group_of(str(first + timedelta(n)), by) for n in range((last - first).days + 1))
+    return list(dict.fromkeys(filter(None, periods)))
 
 
-def draw(counts: Sequence[Count], by: str, *, per_hour: bool = False) -> "Figure":
+def _series(counts: Sequence[Count], split: str | None, per_hour: bool) -> dict[str, dict[str | None, float]]:
+    """Each query's value in each group; or, of a split count, each part's, the largest first."""
+    series: dict[str, dict[str | None, float]] = {}
+    totals, has_several = Counter[str](), len({row.query for row in counts}) > 1
+    for row in counts:
+        name = f"{f'{row.query}: ' * has_several}{row.split or '(none)'}" if split else row.query
+        series.setdefault(name, {})[row.group] = row.per_hour if per_hour else row.mentions
+        totals[name] += row.mentions
+    if split == "form":  # a form that was not found has no row, whereas a channel without a row has no video
+        series = {name: {row.group: 0.0 for row in counts} | values for name, values in series.items()}
+    return {name: series[name] for name, _ in totals.most_common()} if split else series
+
+
+def draw(counts: Sequence[Count], by: str, split: str | None = None, *, per_hour: bool = False) -> "Figure":
     from matplotlib import font_manager, rc_context, ticker
     from matplotlib.figure import Figure
 
     font = str(files(_FONTS) / "NotoSansKR-Regular.otf")
     font_manager.fontManager.addfont(font)
     family = font_manager.FontProperties(fname=font).get_name()
-    series: dict[str, dict[str | None, float]] = {}
-    for row in counts:
-        series.setdefault(row.query, {})[row.group] = row.per_hour if per_hour else row.mentions
+    series, notes = _series(counts, split, per_hour), []
+    if split and len(series) > _MOST_PARTS:
+        notes.append(f"The {_MOST_PARTS} largest of {len(series):,} {split}s")
+        series = dict(islice(series.items(), _MOST_PARTS))
     known = list(dict.fromkeys(row.group for row in counts if row.group is not None))
     over_time = by not in ("channel", "programme") and bool(known)
     unit = "Mentions per hour of video" if per_hour else "Mentions"
-    note = ""
     if over_time:
         groups: list[str | None] = [*_every_period(known, by)]
         if undated := sum(row.mentions for row in counts if row.group is None):
-            note = f"Not shown: {undated:,} in files without a date"
+            notes.append(f"Not shown: {undated:,} in files whose {by} is not known")
     else:
-        groups = sorted(next(iter(series.values())), key=lambda group: -sum(each[group] for each in series.values()))
-        note = f"The first {_MOST_NAMES} of {len(groups):,}" if len(groups) > _MOST_NAMES else ""
+        groups = list(dict.fromkeys(row.group for row in counts))
+        groups.sort(key=lambda group: -sum(each.get(group, 0) for each in series.values()))
+        notes += [f"The first {_MOST_NAMES} of {len(groups):,}"] * (len(groups) > _MOST_NAMES)
         groups = groups[:_MOST_NAMES]
 
     # A $ in a query is text, not the start of a formula.
@@ -98,10 +116,11 @@ def draw(counts: Sequence[Count], by: str, *, per_hour: bool = False) -> "Figure
             axes.set_ylim(len(groups) - 0.4, -0.6)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-        axes.set_title(f"{', '.join(series)[:60]}: on screen, by {by}", loc="left", fontsize=14)
-        if note:
-            figure.supxlabel(note, x=0.99, ha="right", fontsize=9, color="#5f6875")
-        if len(series) > 1:
+        queries = ", ".join(dict.fromkeys(row.query for row in counts))[:60]
+        axes.set_title(f"{queries}: on screen, by {by}{f' and {split}' * bool(split)}", loc="left", fontsize=14)
+        if notes:
+            figure.supxlabel(". ".join(notes), x=0.99, ha="right", fontsize=9, color="#5f6875")
+        if len(series) > 1 or split:
             figure.legend(drawn, [f" {query[:30]}" for query in series], loc="outside right upper", frameon=False)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of missing glyphs, which saving tells of once

@@ -11,7 +11,7 @@ from typing import TypedDict, Unpack
 from jamak.archive.base import Base, StrPath
 from jamak.archive.listing import Recording, recordings
 from jamak.errors import InputError, JamakWarning, UsageError
-from jamak.index import files, lines
+from jamak.index import files
 from jamak.index.counts import Count, count
 from jamak.index.database import opened, transaction
 from jamak.index.filters import Filters, names_in
@@ -23,41 +23,55 @@ from jamak.index.search import PAGE, search
 from jamak.results import Reading
 
 _NAMES_LISTED = 12
+_LEFT_OUT = {
+    "undated": "without a date",
+    "imprecise": "dated only by a year or month that is partly outside the range",
+    "failed": "that failed to be read",
+    "waiting": "not read yet",
+}
 
 
 class Narrowing(TypedDict, total=False):
-    """The filters that `search` takes beside its own. Each of the last three is one name, or several."""
+    """The filters that `search` takes beside its own. `channel` to `origin` each take one name, or several."""
 
     since: str | date | None
     until: str | date | None
     channel: str | Collection[str] | None
     programme: str | Collection[str] | None
     kinds: str | Collection[str] | None
+    origin: str | Collection[str] | None
+    distinct: bool
 
 
-class AnyFilters(Narrowing, total=False):
-    path: StrPath | None
+class OtherFilters(Narrowing, total=False):
     roles: str | Collection[str]
     min_confidence: float
 
 
-def _filters(given: AnyFilters) -> Filters:
+class AnyFilters(OtherFilters, total=False):
+    path: StrPath | None
+
+
+def _names(value: str | Collection[str] | None) -> tuple[str, ...]:
+    return (value,) if isinstance(value, str) else tuple(value or ())
+
+
+def filters_of(given: AnyFilters) -> Filters:
     if unknown := given.keys() - AnyFilters.__annotations__.keys():
         raise TypeError(f"no filter is named {min(unknown)!r}; there are {', '.join(AnyFilters.__annotations__)}")
-
-    def names(value: str | Collection[str] | None) -> tuple[str, ...]:
-        return (value,) if isinstance(value, str) else tuple(value or ())
 
     since, until = (None if end is None else str(end) for end in (given.get("since"), given.get("until")))
     return Filters(
         path=given.get("path"),
-        roles=names(given.get("roles")),
+        roles=_names(given.get("roles")),
         min_confidence=given.get("min_confidence", 0.0),
-        kinds=names(given.get("kinds")),
+        kinds=_names(given.get("kinds")),
         since=since,
         until=until,
-        channels=names(given.get("channel")),
-        programmes=names(given.get("programme")),
+        channels=_names(given.get("channel")),
+        programmes=_names(given.get("programme")),
+        origins=_names(given.get("origin")),
+        distinct=given.get("distinct", False),
     )
 
 
@@ -83,6 +97,21 @@ def _advise(db: sqlite3.Connection, filters: Filters) -> None:
         )
 
 
+def _tell_what_was_left_out(db: sqlite3.Connection, filters: Filters) -> None:
+    numbers = filters.left_out(db)
+    if parts := [f"{number:,} {_LEFT_OUT[cause]}" for cause, number in numbers.items() if number]:
+        files_word = "file was" if sum(numbers.values()) == 1 else "files were"
+        note = f"{sum(numbers.values()):,} {files_word} left out: {', '.join(parts)}; `jamak files` lists them"
+        warnings.warn(note, JamakWarning, stacklevel=3)
+
+
+def advise(db: sqlite3.Connection, filters: Filters) -> None:
+    """All the warnings that an export's filters call for."""
+    _advise(db, filters)
+    if filters.since or filters.until:
+        _tell_what_was_left_out(db, filters)
+
+
 class Queries(Base):
     def search(
         self,
@@ -97,14 +126,19 @@ class Queries(Base):
         any: bool = False,
         phrase: bool = False,
         sort: str = "archive",
+        without: str | Collection[str] = (),
+        word_start: bool = False,
         **filters: Unpack[Narrowing],
     ) -> list[Hit]:
         """The lines that hold every word of `query`, best first. A `limit` of None gives them all."""
-        chosen = _filters({**filters, "path": path, "roles": roles, "min_confidence": min_confidence})
+        chosen = filters_of({**filters, "path": path, "roles": roles, "min_confidence": min_confidence})
+        words = Query(query, fuzzy, any, phrase, _names(without), word_start)
         with opened(self.db) as db:
-            hits = search(db, Query(query, fuzzy, any, phrase), filters=chosen, sort=sort, limit=limit, offset=offset)
+            hits = search(db, words, filters=chosen, sort=sort, limit=limit, offset=offset)
             if not hits or chosen.kinds:
                 _advise(db, chosen)
+            if chosen.since or chosen.until:
+                _tell_what_was_left_out(db, chosen)
             return hits
 
     def count(
@@ -114,28 +148,40 @@ class Queries(Base):
         fuzzy: bool = False,
         any: bool = False,
         phrase: bool = False,
+        without: str | Collection[str] = (),
+        word_start: bool = False,
+        split: str | None = None,
         **filters: Unpack[AnyFilters],
     ) -> list[Count]:
-        """The mentions of each query in each day, week, month, year, channel or programme that holds any video."""
+        """The mentions of each query in each day, week, month, year, channel or programme that holds any video.
+
+        `split` parts each group by channel, programme, or the form (the whole word) that matched.
+        """
         texts = dict.fromkeys(text for item in queries for text in ([item] if isinstance(item, str) else item))
         if not texts:
             raise UsageError("name something to count")
-        chosen = _filters(filters)
+        chosen = filters_of(filters)
+        words = [Query(text, fuzzy, any, phrase, _names(without), word_start) for text in texts]
         with opened(self.db) as db:
-            counts = count(db, [Query(text, fuzzy, any, phrase) for text in texts], chosen, by)
+            counts = count(db, words, chosen, by, split)
             _advise(db, chosen)
-            return counts
+            _tell_what_was_left_out(db, chosen)
+        for text in texts:
+            if copies := sum(row.copies for row in counts if row.query == text):
+                note = f"{copies:,} of the files counted {'is a copy' if copies == 1 else 'are copies'} of others"
+                warnings.warn(f"{text}: {note}; --distinct takes each video once", JamakWarning, stacklevel=2)
+        return counts
 
     def people(self, name: str | None = None, **filters: Unpack[AnyFilters]) -> list[Person]:
         """Who was named in name straps, the most often first. `name` is matched as a query's word is."""
-        chosen = _filters(filters)
+        chosen = filters_of(filters)
         with opened(self.db) as db:
             _advise(db, replace(chosen, kinds=["name"]))
             return people(db, name, chosen)
 
     def appearances(self, name: str | None = None, **filters: Unpack[AnyFilters]) -> list[Appearance]:
         """Each moment at which one of `people(name)` was named, the oldest first, with what was said then."""
-        chosen = _filters(filters)
+        chosen = filters_of(filters)
         with opened(self.db) as db:
             found = [appearance for _, appearance in appearances(db, name, chosen)]
             if not found:
@@ -144,7 +190,7 @@ class Queries(Base):
 
     def files(self, *, sort: str = "archive", **filters: Unpack[AnyFilters]) -> list[Recording]:
         """The files, with those that wait or failed. A filter on lines keeps the files that have such a line."""
-        chosen = _filters(filters)
+        chosen = filters_of(filters)
         with opened(self.db) as db:
             _advise(db, chosen)
             return list(recordings(db, chosen, sort).values())
@@ -157,14 +203,28 @@ class Queries(Base):
                 raise InputError(path, "not in the index")
             return [story for _, story in rundown(db, file.id, file.duration)]
 
-    def readings(self, path: StrPath | None = None) -> Iterator[Reading]:
-        """What was read of each file, with its corrections. `path` is a filter, as in `search`."""
-        where, values = files.path_condition(path)
+    def readings(self, path: StrPath | None = None, **filters: Unpack[OtherFilters]) -> Iterator[Reading]:
+        """What was read of each file, with its corrections. Sidecars and tracks come only if `origin` names them."""
+        from jamak.archive import exporting
+
+        chosen = filters_of({**filters, "path": path})
+        for each in exporting.exported(self.db, exporting.chosen_files(self.db, chosen), chosen):
+            yield each.reading
+
+    def export(self, output: StrPath, format: str | None = None, **filters: Unpack[AnyFilters]) -> None:
+        """Write every line that passes the filters to one file: csv, json or parquet, by default as its suffix says."""
+        from jamak.archive import exporting
+        from jamak.formats.sparing import writing
+
+        chosen, table = filters_of(filters), exporting.format_of(output, format)
+        if table is None:
+            raise UsageError(
+                f"format must be one of {', '.join(exporting.FORMATS)}, not {format or os.fspath(output)!r}"
+            )
+        file_ids = exporting.chosen_files(self.db, chosen)
+        if os.path.exists(output) and os.path.samefile(output, self.db):
+            raise UsageError(f"that would write over the index {self.db}")
+        with writing(output) as file:
+            exporting.write(exporting.exported(self.db, file_ids, chosen), table, file, mark=True)
         with opened(self.db) as db:
-            ids = [file.id for file in files.select(db, f"read_at IS NOT NULL AND {where}", values)]
-        for file_id in ids:
-            with opened(self.db) as db, transaction(db, write=False):
-                file = files.by_id(db, file_id)
-                reading = file and lines.reading_of(db, file)
-            if reading:
-                yield reading
+            advise(db, chosen)

@@ -14,6 +14,8 @@ from jamak.cli.tables import Format, Output, Printer, aligned
 if TYPE_CHECKING:
     from jamak.archive import Recording, Story
 
+_DETAILS = ("aired", "channel", "programme")
+
 
 @with_filters
 def files(
@@ -29,11 +31,15 @@ def files(
 ) -> None:
     """List the archive's files, with their dates, channels and programmes."""
     from jamak.archive import Archive, Recording, Story
+    from jamak.archive.tables import TIDY_COLUMNS, tidy_cells
 
     printer, archive = Printer(format, output, db), Archive(db)
     found = archive.files(sort=sort, **filters)
     if not rundown:
-        return printer.write_records(Recording, found, lambda: _table(found))
+        old = [field.name for field in fields(Recording) if field.name != "sources"]
+        header = [*old, *(f"{name}_from" for name in _DETAILS), *TIDY_COLUMNS]
+        cells = ([*astuple(f)[: len(old)], *f.sources.values(), *tidy_cells(f.source, f.aired)] for f in found)
+        return printer.write(lambda: _table(found), (file.to_dict() for file in found), header, cells)
     stories = [(file, archive.rundown(Path(file.source))) for file in found]
     about = ["source", "aired", "channel", "programme"]
     objects = [{key: getattr(file, key) for key in about} | story.to_dict() for file, own in stories for story in own]
@@ -48,6 +54,7 @@ def _table(found: "list[Recording]") -> Iterator[str]:
             shown_date(file.aired) or "-",
             plain(file.channel or "-"),
             plain(file.programme or "-"),
+            _sources(file),
             clock(file.duration),
             f"{file.captions:,}",
             shown(file.source) + _note(file),
@@ -55,8 +62,14 @@ def _table(found: "list[Recording]") -> Iterator[str]:
         for file in found
     ]
     return aligned(
-        [["aired", "channel", "programme", "length", "captions", "file"], *rows] if rows else [], right=(3, 4)
+        [["aired", "channel", "programme", "from", "length", "captions", "file"], *rows] if rows else [], right=(4, 5)
     )
+
+
+def _sources(file: "Recording") -> str:
+    """One word if all that is known has one source, or else one for each column."""
+    known = set(filter(None, file.sources.values()))
+    return ", ".join(source or "-" for source in file.sources.values()) if len(known) > 1 else "".join(known) or "-"
 
 
 def _note(file: "Recording") -> str:

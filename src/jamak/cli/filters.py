@@ -1,4 +1,4 @@
-"""The flags by which `search`, `count`, `people` and `files` choose their files and lines."""
+"""The flags by which `search`, `count`, `people`, `files` and `export` choose their files and lines."""
 
 import functools
 import inspect
@@ -13,6 +13,10 @@ from jamak.results import KINDS, ROLES
 Fuzzy = Annotated[bool, typer.Option("--fuzzy", help="Forgive one wrong jamo a word; exact hits first.")]
 AnyWord = Annotated[bool, typer.Option("--any", help="One of the words is enough.")]
 Phrase = Annotated[bool, typer.Option("--phrase", help="Only the words together, in this order.")]
+Without = Annotated[
+    list[str] | None, typer.Option("--without", metavar="WORD", help="Leave out lines with this word. Repeatable.")
+]
+WordStart = Annotated[bool, typer.Option("--word-start", help="Match only where a word begins.")]
 Sort = Annotated[str, typer.Option("--sort", metavar="ORDER", help="archive, newest or oldest.")]
 
 
@@ -37,6 +41,10 @@ def _filters(
     path: Annotated[str | None, _option("--path", "PATH", "Only this file or folder, or paths with this text.")] = None,
     role: Annotated[list[str] | None, _option("--role", "NAME", f"Only {', '.join(ROLES)}. Repeatable.")] = None,
     min_confidence: Annotated[float, _option("--min-confidence", "0..1", "Only lines at least this sure.")] = 0.0,
+    origin: Annotated[
+        list[str] | None, _option("--origin", "NAME", "Lines from the picture, a sidecar or a track. Repeatable.")
+    ] = None,
+    distinct: Annotated[bool, typer.Option("--distinct", help="Take copies of one video once.")] = False,
 ) -> dict[str, Any]:
     return {
         "since": since,
@@ -47,6 +55,8 @@ def _filters(
         "path": None if path is None else path_filter(path),
         "roles": _split(role),
         "min_confidence": min_confidence,
+        "origin": _split(origin),
+        "distinct": distinct,
     }
 
 

@@ -7,7 +7,7 @@ import typer
 
 from jamak.cli.archive_common import DEFAULT_DB, Db, counted, moment, place_cells, plain
 from jamak.cli.common import say
-from jamak.cli.filters import AnyWord, Fuzzy, Phrase, Sort, with_filters
+from jamak.cli.filters import AnyWord, Fuzzy, Phrase, Sort, Without, WordStart, with_filters
 from jamak.cli.tables import Format, Output, Printer, aligned
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ def search(
     fuzzy: Fuzzy = False,
     any_word: AnyWord = False,
     phrase: Phrase = False,
+    without: Without = None,
+    word_start: WordStart = False,
     sort: Sort = "archive",
     limit: Annotated[
         int | None,
@@ -47,6 +49,8 @@ def search(
         fuzzy=fuzzy,
         any=any_word,
         phrase=phrase,
+        without=without or (),
+        word_start=word_start,
         sort=sort,
         limit=limit + 1 if limit else None,
         **filters,
@@ -66,9 +70,8 @@ def _table(hits: "list[Hit]") -> Iterator[str]:
 
 
 def _notes(hit: "Hit") -> str:
-    notes = [
-        note for note in (hit.kind or hit.role, "" if hit.exact else "near") if note not in ("caption", "subtitle", "")
-    ]
+    facts = hit.kind or hit.role, hit.origin, "" if hit.exact else "near"
+    notes = [note for note in facts if note not in ("caption", "subtitle", "picture", "")]
     return typer.style(f"  ({', '.join(notes)})", dim=True) if notes else ""
 
 

@@ -3,12 +3,13 @@
 import math
 import sqlite3
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from jamak.index.filters import Filters
 from jamak.index.query import Attempt
-from jamak.index.schema import LINE_BITS, id_range
+from jamak.index.schema import LINE_BITS
+from jamak.index.texts import all_ids
 
 _FIRST_LISTED = 2000  # ids
 _MOST_PROBES = 60  # files
@@ -51,7 +52,7 @@ class Candidates:
         only = only.format(file=f"{key} >> {LINE_BITS}") or "1"
         return self._db.execute(
             f"{self._select} FROM {source} {key} BETWEEN ? AND ? AND {only} AND {self._condition} ORDER BY {key}",
-            [*values, id_range(first_file)[0], id_range(last_file)[1], *self._parameters],
+            [*values, all_ids(first_file)[0], all_ids(last_file)[1], *self._parameters],
         )
 
     def among(self, file_ids: Sequence[int] | None) -> sqlite3.Cursor:
@@ -67,7 +68,7 @@ class Candidates:
             self._rest = self._db.execute(
                 f"SELECT rowid FROM {self._tokens} WHERE {self._tokens} MATCH ? AND rowid BETWEEN ? AND ? "
                 "ORDER BY rowid",
-                [self._expression, id_range(first_file)[0], id_range(last_file)[1]],
+                [self._expression, all_ids(first_file)[0], all_ids(last_file)[1]],
             )
             rows = self._rest.fetchmany(_FIRST_LISTED)
             self._list(rows, is_all=len(rows) < _FIRST_LISTED)
@@ -80,7 +81,7 @@ class Candidates:
     def of_file(self, file_id: int) -> list[Any]:
         if file_id >= self.horizon and self._rest and self._probes >= _MOST_PROBES:
             self._list(self._rest.fetchall(), is_all=True)
-        first, last = id_range(file_id)
+        first, last = all_ids(file_id)
         ids = self._listed[bisect_left(self._listed, first) : bisect_left(self._listed, last + 1)]
         if file_id >= self.horizon or len(ids) > _MOST_WRITTEN:
             rows = self.between(file_id, file_id).fetchall()
@@ -96,6 +97,21 @@ class Candidates:
     def close(self) -> None:
         if self._rest:
             self._rest.close()
+
+
+def by_file(rows: Iterable[Any]) -> Iterator[tuple[int, list[Any]]]:
+    """Each file's id and rows, of rows that start with an id, and are in its order."""
+    file_id, beyond, own = 0, 0, list[Any]()
+    for row in rows:
+        if row[0] < beyond:
+            own.append(row)
+            continue
+        if own:
+            yield file_id, own
+        file_id, own = row[0] >> LINE_BITS, [row]
+        beyond = (file_id + 1) << LINE_BITS
+    if own:
+        yield file_id, own
 
 
 def likely_files(sources: Sequence[Candidates], file_ids: Sequence[int]) -> Iterator[int]:

@@ -1,27 +1,29 @@
 """How often words were on screen: over time, by channel, or by programme."""
 
 import sqlite3
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
+from functools import cache
 from typing import Any, Literal, get_args
 
 from jamak.errors import UsageError
-from jamak.index import lines
-from jamak.index.candidates import Candidates
+from jamak.index import dates
 from jamak.index.database import transaction
-from jamak.index.filters import Filters
-from jamak.index.query import Attempt, Query
-from jamak.index.schema import LINE_BITS
-from jamak.index.search import across
+from jamak.index.filters import Filters, Sql, copied
+from jamak.index.mentions import Row, found_by_file
+from jamak.index.query import Query
 from jamak.index.tokens import fold
 
 By = Literal["day", "week", "month", "year", "channel", "programme"]
 GROUPINGS: tuple[By, ...] = get_args(By)
+Split = Literal["channel", "programme", "form"]
+SPLITS: tuple[Split, ...] = get_args(Split)
 REPEAT_SECONDS = 60.0  # a text that comes back this soon after it left the screen is the same mention
-_DATE_LENGTHS = {"day": len("2019-04-12"), "month": len("2019-04"), "year": len("2019")}
+_DATE_LENGTHS = {"day": dates.DAY, "week": dates.DAY, "month": dates.MONTH, "year": dates.YEAR}
+
+Cell = tuple[str | None, str | None]  # a group, and the part of it that a split gives
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +31,9 @@ class Count:
     """One query in one group, which is None for the files that lack the value.
 
     `seconds` is the time on screen, repeats included. `files` are those with a mention, and `hours` is all the group's
-    video. `hits` is what a search finds there, with repeats and logos.
+    video. `hits` is what a search finds there, with repeats and logos. `split` is the channel, programme or form that
+    the row is about, if the count was split. `across_space` are the mentions in which a word of the query runs over a
+    space, and `copies` the files that are copies of others with a mention.
     """
 
     query: str
@@ -39,6 +43,9 @@ class Count:
     files: int
     hours: float
     hits: int
+    split: str | None = None
+    across_space: int = 0
+    copies: int = 0
 
     @property
     def per_hour(self) -> float:
@@ -53,101 +60,127 @@ class _Tally:
     hits: int = 0
     mentions: int = 0
     seconds: float = 0.0
+    files: int = 0
+    across_space: int = 0
+    copies: int = 0
 
 
-def group_of(aired: str, by: str) -> str:
+def group_of(aired: str, by: str) -> str | None:
+    """None for a date that is too vague, as a year alone is in a count by month."""
+    if len(aired) < _DATE_LENGTHS[by]:
+        return None
     if by == "week":
-        year, week, _ = date.fromisoformat(aired[:10]).isocalendar()
+        year, week, _ = date.fromisoformat(aired[: dates.DAY]).isocalendar()
         return f"{year}-W{week:02}"
     return aired[: _DATE_LENGTHS[by]]
 
 
-def groups(db: sqlite3.Connection, filters: Filters, by: str) -> dict[str | None, dict[int, float]]:
-    """The files of each group, in order, with their durations."""
+def _grouper(by: str | None) -> tuple[str, Callable[[Any], str | None]]:
+    """An SQL expression over `files`, and the group of each of its values."""
+    if by is None:
+        return "NULL", lambda _: None
+    if by in _DATE_LENGTHS:
+        return f"substr(aired, 1, {_DATE_LENGTHS[by]})", lambda aired: aired and group_of(aired, by)
+    spellings: dict[str, str] = {}  # filters take 뉴스9 and 뉴스 9 for one name, so groups do too
+    return by, lambda name: name and spellings.setdefault(fold(name), name)
+
+
+def cells(db: sqlite3.Connection, condition: Sql, by: str, split: str | None = None) -> dict[Cell, dict[int, float]]:
+    """The files that meet a condition and have been read, in order, each with the seconds of it that were."""
     if by not in GROUPINGS:
         raise UsageError(f"by must be one of {', '.join(GROUPINGS)}, not {by!r}")
-    where, values = filters.of_files(db)
-    column = by if by in ("channel", "programme") else "aired"
-    members: defaultdict[str | None, dict[int, float]] = defaultdict(dict)
-    spellings: dict[str, str] = {}  # filters take 뉴스9 and 뉴스 9 for one name, so groups do too
-    query = f"SELECT id, {column}, duration FROM files WHERE read_at IS NOT NULL AND {where} ORDER BY id"
-    for file_id, value, duration in db.execute(query, values):
-        if value is not None:
-            value = group_of(value, by) if column == "aired" else spellings.setdefault(fold(value), value)
-        members[value][file_id] = duration
-    return {name: members[name] for name in sorted(members, key=lambda name: (name is None, name))}
+    (first, group), (second, part) = _grouper(by), _grouper(split)
+    members: defaultdict[Cell, dict[int, float]] = defaultdict(dict)
+    files_of = cache(lambda one, other: members[group(one), part(other)])
+    query = f"SELECT id, {first}, {second}, coalesce(covered, duration) FROM files WHERE read_at IS NOT NULL AND "
+    for file_id, one, other, seconds in db.execute(f"{query}{condition[0]} ORDER BY id", condition[1]):
+        files_of(one, other)[file_id] = seconds
+    return dict(sorted(members.items(), key=lambda item: [(name is None, name) for name in item[0]]))
 
 
-def count(db: sqlite3.Connection, queries: Sequence[Query], filters: Filters, by: str) -> list[Count]:
-    """For each query in turn, a row for each group that holds any video."""
+def count(
+    db: sqlite3.Connection,
+    queries: Sequence[Query],
+    filters: Filters,
+    by: str,
+    split: str | None = None,
+    same: str | None = None,
+) -> list[Count]:
+    """For each query in turn, a row for each group that holds any video. With `same`, only lines of that text count.
+
+    Split by channel or programme, a group has a row for each that it holds; split by form, for each that was found.
+    """
+    if split not in (None, *SPLITS) or split == by:
+        raise UsageError(f"split must be one of {', '.join(name for name in SPLITS if name != by)}, not {split!r}")
     counts = []
     with transaction(db, write=False):
-        members = groups(db, filters, by)
-        file_ids = [key for files in members.values() for key in files] if filters.limits_files else None
+        members = cells(db, filters.of_files(db), by, None if split == "form" else split)
+        cell_of = {file_id: cell for cell, held in members.items() for file_id in held}
+        hours = {cell: round(sum(held.values()) / 3600, 6) for cell, held in members.items()}
+        digests = {} if filters.distinct else copied(db)
         for query in queries:
-            tallies = _tallies(db, query, filters, file_ids)
-            for name, durations in members.items():
-                found = [tallies[file_id] for file_id in durations if file_id in tallies]
-                row = Count(
-                    query=query.text,
-                    group=name,
-                    mentions=sum(tally.mentions for tally in found),
-                    seconds=round(sum((tally.seconds for tally in found), 0.0), 3),
-                    files=sum(tally.mentions > 0 for tally in found),
-                    hours=round(sum(durations.values()) / 3600, 6),
-                    hits=sum(tally.hits for tally in found),
-                )
-                counts.append(row)
+            tallies = _tallies(db, query, filters, cell_of, digests, split == "form", same)
+            for cell in _by_form(tallies, list(members)) if split == "form" else members:
+                t, held = tallies[cell], hours[(cell[0], None) if split == "form" else cell]
+                old = query.text, cell[0], t.mentions, round(t.seconds, 3), t.files, held, t.hits
+                counts.append(Count(*old, cell[1], t.across_space, t.copies))
     return counts
 
 
-def _tallies(db: sqlite3.Connection, query: Query, filters: Filters, file_ids: list[int] | None) -> dict[int, _Tally]:
-    tallies: defaultdict[int, _Tally] = defaultdict(_Tally)
-    seen: set[int] = set()
-    # Whoever asks for logos by name wants them counted.
-    is_logo = "0" if "logo" in filters.kinds or "persistent" in filters.roles else "role = 'persistent'"
-    attempts = [*query.exact(ranked=False), *query.near()]
-    for attempt in attempts:
-        columns = "members" if attempt.across else f"start, end, {is_logo}"
-        with closing(Candidates(db, attempt, filters, columns).among(file_ids)) as rows:
-            if attempt.across:
-                _add(tallies, _blocks(db, attempt, rows, filters, seen, is_logo != "0"))
-            else:
-                _add(tallies, _lines(attempt, rows, seen if query.fuzzy else None))
+def _by_form(tallies: Mapping[Cell, _Tally], groups: Sequence[Cell]) -> list[Cell]:
+    """Within each group, the forms that are commonest in the whole count come first."""
+    totals, places = Counter[str | None](), {group: place for place, (group, _) in enumerate(groups)}
+    for (_, form), tally in tallies.items():
+        totals[form] += tally.mentions
+    return sorted(tallies, key=lambda cell: (places[cell[0]], -totals[cell[1]], cell[1]))
+
+
+def _tallies(
+    db: sqlite3.Connection,
+    query: Query,
+    filters: Filters,
+    cell_of: Mapping[int, Cell],
+    digests: Mapping[int, str],
+    by_form: bool,
+    same: str | None,
+) -> defaultdict[Cell, _Tally]:
+    tallies: defaultdict[Cell, _Tally] = defaultdict(_Tally)
+    counted: dict[str, int] = {}  # of each video that has copies, the first with a mention
+    file_ids = list(cell_of) if filters.limits_files else None
+    for file_id, rows in found_by_file(db, query, filters, file_ids, with_text=by_form, same=same):
+        if (cell := cell_of.get(file_id)) is None:
+            continue
+        for key, own in _forms(query, cell, rows) if by_form else ((cell, rows),):
+            tally = tallies[key]
+            if _add(tally, own, query):
+                tally.files += 1
+                if file_id in digests and counted.setdefault(digests[file_id], file_id) != file_id:
+                    tally.copies += 1
     return tallies
 
 
-def _lines(attempt: Attempt, rows: Iterable[Any], seen: set[int] | None) -> Iterator[Any]:
-    plain = attempt.words[0].text if len(attempt.words) == 1 else "\0"  # spares most rows a call
+def _forms(query: Query, cell: Cell, rows: list[Row]) -> list[tuple[Cell, list[Row]]]:
+    by_form: defaultdict[Cell, list[Row]] = defaultdict(list)
     for row in rows:
-        if plain in row[1] or attempt.holds(row[1]):
-            if seen is None:
-                yield row
-            elif row[0] not in seen:
-                seen.add(row[0])
-                yield row
+        by_form[cell[0], query.form_in(row[5] or "")].append(row)
+    return list(by_form.items())
 
 
-def _blocks(
-    db: sqlite3.Connection, attempt: Attempt, rows: Iterable[Any], filters: Filters, seen: set[int], less_logos: bool
-) -> Iterator[Any]:
-    for match in across(db, attempt, rows, filters, seen):
-        caption = lines.joined(db, match.lines)
-        yield match.lines[0], match.folded, caption.start, caption.end, less_logos and caption.role == "persistent"
-
-
-def _add(tallies: defaultdict[int, _Tally], rows: Iterable[Any]) -> None:
-    """`rows` come file by file, and in order of time."""
-    current, tally, last_shown = -1, _Tally(), dict[str, float]()
-    for line_id, folded, start, end, is_logo in rows:
-        if line_id >> LINE_BITS != current:
-            current = line_id >> LINE_BITS
-            tally, last_shown = tallies[current], {}
-        tally.hits += 1
-        if not is_logo:
-            tally.seconds += end - start
+def _add(tally: _Tally, rows: list[Row], query: Query) -> int:
+    """Add one file's rows, which are in order of time. Returns how many mentions they are."""
+    last_shown: dict[str, float] = {}
+    mentions, seconds = 0, 0.0
+    for _, folded, start, end, is_silent, text in rows:
+        if not is_silent:
+            seconds += end - start
             if folded in last_shown and start - last_shown[folded] <= REPEAT_SECONDS:
                 end = max(end, last_shown[folded])
             else:
-                tally.mentions += 1
+                mentions += 1
+                if text is not None:
+                    tally.across_space += query.crosses_a_space(text)
             last_shown[folded] = end
+    tally.hits += len(rows)
+    tally.mentions += mentions
+    tally.seconds += seconds
+    return mentions

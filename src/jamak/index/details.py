@@ -282,11 +282,22 @@ def _agree(name: str, one: str | None, other: str | None) -> bool:
     return fold(spell(one or "")) == fold(spell(other or ""))
 
 
+def keep_from(db: sqlite3.Connection, other: sqlite3.Connection, other_file_id: int) -> None:
+    """Add what another index states of a file whose path holds another video here."""
+    (digest,) = other.execute("SELECT digest FROM files WHERE id = ?", [other_file_id]).fetchone()
+    if digest and any(texts := _texts_of(other, other_file_id)):
+        _adopt(db, digest, _named_date(other, other_file_id), texts)
+
+
+def _adopt(db: sqlite3.Connection, digest: str, named: str, texts: Sequence[str | None]) -> None:
+    heirs = [each for each in files.with_digest(db, digest) if not _is_repeat(_named_date(db, each), named, texts)]
+    for heir in heirs:
+        _take(db, heir, texts)
+    if not heirs:
+        db.execute("INSERT OR IGNORE INTO kept_details VALUES (?, ?, ?, ?)", [digest, *texts, named])
+
+
 def merge_kept(db: sqlite3.Connection, other: sqlite3.Connection) -> None:
     """Add what another index states of videos that it has no copy of."""
     for digest, *texts, named in other.execute("SELECT digest, catalogued, corrected, named FROM kept_details"):
-        heirs = [each for each in files.with_digest(db, digest) if not _is_repeat(_named_date(db, each), named, texts)]
-        for heir in heirs:
-            _take(db, heir, texts)
-        if not heirs:
-            db.execute("INSERT OR IGNORE INTO kept_details VALUES (?, ?, ?, ?)", [digest, *texts, named])
+        _adopt(db, digest, named, texts)

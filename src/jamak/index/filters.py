@@ -3,12 +3,14 @@
 import os
 import sqlite3
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from jamak.errors import UsageError
 from jamak.index import dates, files
+from jamak.index.channels import channel_named
 from jamak.index.lines import KIND
+from jamak.index.texts import ORIGIN, ORIGINS
 from jamak.index.tokens import fold, kind_token, role_token
 from jamak.results import KINDS, ROLES
 
@@ -17,6 +19,8 @@ SORTS: tuple[Sort, ...] = get_args(Sort)
 # Files without a date come last either way.
 ORDERS = {"archive": "id", "newest": "aired DESC, id DESC", "oldest": "aired ASC NULLS LAST, id"}
 _UNKNOWN_BEFORE = {"headline", "name", "graphic", "scene"}  # the kinds that no role stands for
+_VAGUE = dates.YEAR, dates.MONTH
+_COPIED = "digest IN (SELECT digest FROM files WHERE digest > '' GROUP BY digest HAVING count(*) > 1)"
 _MOST_NAMES = 200  # SQLite before 3.32 takes 999 parameters
 
 Sql = tuple[str, list[Any]]
@@ -44,7 +48,10 @@ def _all_of(parts: list[Sql]) -> Sql:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Filters:
-    """An empty collection lets everything through. `since` and `until` are years, months, weeks, days or moments."""
+    """An empty collection lets everything through. `since` and `until` are years, months, weeks, days or moments.
+
+    `distinct` keeps one of each set of copies among the files that pass: the one that was aired first.
+    """
 
     path: str | os.PathLike[str] | None = None
     roles: Collection[str] = ()
@@ -55,9 +62,13 @@ class Filters:
     channels: Collection[str] = ()
     programmes: Collection[str] = ()
     file: int | None = None
+    origins: Collection[str] = ()
+    distinct: bool = False
+    among: Collection[int] | None = None  # files' ids
 
     def __post_init__(self) -> None:
-        for name, chosen, allowed in (("role", self.roles, ROLES), ("kind", self.kinds, KINDS)):
+        choices = ("role", self.roles, ROLES), ("kind", self.kinds, KINDS), ("origin", self.origins, ORIGINS)
+        for name, chosen, allowed in choices:
             for value in chosen:
                 if value not in allowed:
                     raise UsageError(f"{name} must be one of {', '.join(allowed)}, not {value!r}")
@@ -75,30 +86,47 @@ class Filters:
 
     @property
     def limits_files(self) -> bool:
-        single = (self.path, self.since, self.until, self.file)
-        return bool(self.channels or self.programmes) or any(value is not None for value in single)
+        single = (self.path, self.since, self.until, self.file, self.among)
+        return bool(self.channels or self.programmes or self.distinct) or any(value is not None for value in single)
+
+    @property
+    def limits_lines(self) -> bool:
+        return bool(self.roles or self.kinds or self.min_confidence or self.origins)
+
+    def _vague(self) -> dict[str, bool]:
+        """The years and months in which the range starts or ends, and whether each is wholly inside it."""
+        first, last = self._range()
+        periods = {end[:length]: dates.period(end[:length]) for end in (first, last) if end for length in _VAGUE}
+        return {name: (first or "") <= start and end <= (last or end) for name, (start, end) in periods.items()}
 
     def of_files(self, db: sqlite3.Connection) -> Sql:
         """A condition on `files`."""
         parts: list[Sql] = [] if self.path is None else [files.path_condition(self.path)]
         first, last = self._range()
+        vague = self._vague()
         if first:  # a file that has only its day may be from any time of that day
-            parts.append(("aired >= ? AND (aired >= ? OR length(aired) = 10)", [first[:10], first]))
+            least = next((first[:length] for length in _VAGUE if vague[first[:length]]), first[: dates.DAY])
+            parts.append((f"aired >= ? AND (aired >= ? OR length(aired) <= {dates.DAY})", [least, first]))
         if last:
             parts.append(("aired <= ?", [last]))
-        for column, names in (("channel", self.channels), ("programme", self.programmes)):
+        if partly := [name for name, is_inside in vague.items() if not is_inside]:
+            parts.append((f"aired NOT IN ({', '.join('?' * len(partly))})", [*partly]))
+        for column, names in (("channel", map(channel_named, self.channels)), ("programme", self.programmes)):
             if wanted := set(map(fold, names)):
                 parts.append(_among(column, [name for name in names_in(db, column) if fold(name) in wanted]))
         if self.file is not None:
             parts.append(("id = ?", [self.file]))
+        if self.among is not None:
+            parts.append((f"id IN ({','.join(map(str, self.among))})", []))
+        if self.distinct:
+            parts.append((f"id NOT IN ({','.join(map(str, _spare_copies(db, _all_of(parts))))})", []))
         return _all_of(parts)
 
     def of_lines(self) -> Sql:
         """A condition on `captions`."""
         parts: list[Sql] = [("confidence >= ?", [self.min_confidence])] if self.min_confidence else []
-        parts += [
-            _among(column, set(chosen)) for column, chosen in (("role", self.roles), (KIND, self.kinds)) if chosen
-        ]
+        choices = ("role", self.roles), (KIND, self.kinds), (ORIGIN, self.origins)
+        parts += [_among(column, set(chosen)) for column, chosen in choices if chosen]
         return _all_of(parts)
 
     def tokens(self) -> list[str]:
@@ -115,9 +143,9 @@ class Filters:
         return [row[0] for row in db.execute(f"SELECT id FROM files WHERE {where} ORDER BY {ORDERS[sort]}", values)]
 
     def match_no_file(self, db: sqlite3.Connection) -> bool:
-        if not self.limits_files:
+        if not (others := replace(self, distinct=False) if self.distinct else self).limits_files:
             return False
-        where, values = self.of_files(db)
+        where, values = others.of_files(db)
         return not db.execute(f"SELECT 1 FROM files WHERE {where} LIMIT 1", values).fetchone()
 
     def files_without_kinds(self, db: sqlite3.Connection) -> int:
@@ -127,6 +155,46 @@ class Filters:
         where, values = self.of_files(db)
         query = f"SELECT count(*) FROM files WHERE read_at IS NOT NULL AND NOT has_kinds AND {where}"
         return int(db.execute(query, values).fetchone()[0])
+
+    def left_out(self, db: sqlite3.Connection) -> dict[str, int]:
+        """The files that might belong in the answer, but are not in it, by cause.
+
+        A range of dates cannot judge the `undated`, nor the `imprecise`, whose year or month is partly inside it. Of
+        the files that pass, those that `failed` or are `waiting` have no lines.
+        """
+
+        def number(filters: Filters, condition: str, parameters: Collection[str] = ()) -> int:
+            where, values = replace(filters, distinct=False).of_files(db)
+            query = f"SELECT count(*) FROM files WHERE {condition} AND {where}"
+            return int(db.execute(query, [*parameters, *values]).fetchone()[0])
+
+        undated = imprecise = 0
+        if self.since is not None or self.until is not None:
+            at_any_time = replace(self, since=None, until=None)
+            partly = [name for name, is_inside in self._vague().items() if not is_inside and self._reaches(name)]
+            undated, imprecise = number(at_any_time, "aired IS NULL"), number(at_any_time, *_among("aired", partly))
+        # Unread files have no size, which has an index.
+        failed, waiting = (number(self, f"size IS NULL AND error IS {state}") for state in ("NOT NULL", "NULL"))
+        return {"undated": undated, "imprecise": imprecise, "failed": failed, "waiting": waiting}
+
+    def _reaches(self, period: str) -> bool:
+        (first, last), (start, end) = self._range(), dates.period(period)
+        return (first or "") <= end and start <= (last or start)
+
+
+def copied(db: sqlite3.Connection) -> dict[int, str]:
+    """The digest of each file that has a copy."""
+    return dict(db.execute(f"SELECT id, digest FROM files WHERE {_COPIED}"))
+
+
+def _spare_copies(db: sqlite3.Connection, condition: Sql) -> list[int]:
+    """Of copies that were aired at once, the one with the most lines from sidecars and tracks is kept."""
+    more_lines = "(SELECT -total(lines) FROM texts WHERE file_id = id)"
+    query = (
+        f"SELECT id, digest FROM files WHERE {_COPIED} AND {condition[0]} ORDER BY aired NULLS LAST, {more_lines}, id"
+    )
+    kept: dict[str, int] = {}
+    return [key for key, digest in db.execute(query, condition[1]) if kept.setdefault(digest, key) != key]
 
 
 def names_in(db: sqlite3.Connection, column: str) -> list[str]:

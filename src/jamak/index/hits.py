@@ -8,7 +8,7 @@ from typing import Any
 
 from jamak.index import files, lines
 from jamak.index.schema import LINE_BITS
-from jamak.index.tokens import fold, origins
+from jamak.index.texts import Origin, origin_of
 from jamak.index.words import Span, Word
 from jamak.results import Box, Kind, Role, Shot
 
@@ -25,6 +25,7 @@ class Hit:
 
     `spans` are the stretches of `text` that match, as (start, stop). `exact` is False if a slip was forgiven. A hit
     across the lines of a block has their texts, with a space between, and the time and the box that hold them all.
+    `origin` says whether it was read from the picture, or taken from a sidecar or a text track.
     """
 
     source: str
@@ -42,6 +43,8 @@ class Hit:
     aired: str | None = None
     channel: str | None = None
     programme: str | None = None
+    lane: int | None = None
+    origin: Origin = "picture"
 
     @property
     def citation(self) -> str:
@@ -68,21 +71,28 @@ class Hit:
             "aired": self.aired,
             "channel": self.channel,
             "programme": self.programme,
+            "lane": self.lane,
+            "origin": self.origin,
         }
 
 
-def _spans(text: str, words: Collection[Word]) -> tuple[Span, ...]:
-    places = origins(text)
+def _spans(text: str, words: Collection[Word], word_start: bool) -> tuple[Span, ...]:
     spans: list[Span] = []
-    for start, stop in sorted(span for word in words for span in word.spans(fold(text))):
-        start, stop = places[start], places[stop - 1] + 1
+    for start, stop in sorted(span for word in words for span in word.places(text, word_start=word_start)):
         if spans and start <= spans[-1][1]:
             start, stop = spans[-1][0], max(stop, spans.pop()[1])
         spans.append((start, stop))
     return tuple(spans)
 
 
-def hit(db: sqlite3.Connection, line_ids: Sequence[int], words: Collection[Word] = (), *, exact: bool = True) -> Hit:
+def hit(
+    db: sqlite3.Connection,
+    line_ids: Sequence[int],
+    words: Collection[Word] = (),
+    *,
+    exact: bool = True,
+    word_start: bool = False,
+) -> Hit:
     """Stored lines as one hit, with the places of `words` in it."""
     caption, file_id = lines.joined(db, line_ids), line_ids[0] >> LINE_BITS
     path, aired, channel, programme = db.execute(
@@ -97,11 +107,13 @@ def hit(db: sqlite3.Connection, line_ids: Sequence[int], words: Collection[Word]
         confidence=caption.confidence,
         role=caption.role,
         shot=lines.shot_at(db, file_id, caption.start),
-        spans=_spans(caption.text, words),
+        spans=_spans(caption.text, words, word_start),
         exact=exact,
         kind=caption.kind,
         block=caption.block,
         aired=aired,
         channel=channel,
         programme=programme,
+        lane=caption.lane,
+        origin=origin_of(line_ids[0]),
     )

@@ -10,18 +10,18 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import accumulate, islice
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from jamak.errors import UsageError
-from jamak.index import blocks
-from jamak.index.candidates import Candidates, likely_files
+from jamak.index import blocks, lines
+from jamak.index.candidates import Candidates, by_file, likely_files
 from jamak.index.database import transaction
 from jamak.index.filters import Filters, check_sort
 from jamak.index.hits import Hit, hit
 from jamak.index.lines import IS_BACKDROP
 from jamak.index.query import Attempt, Query
 from jamak.index.tokens import origins
-from jamak.index.words import Word
 
 PAGE = 50
 _MOST_HELD = 1000  # lines
@@ -37,7 +37,7 @@ class Match(NamedTuple):
     attempt: Attempt
 
     def hit(self, db: sqlite3.Connection) -> Hit:
-        return hit(db, self.lines, self.attempt.words, exact=self.attempt.exact)
+        return hit(db, self.lines, self.attempt.words, exact=self.attempt.exact, word_start=self.attempt.word_start)
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,13 +88,14 @@ def matches(db: sqlite3.Connection, query: Query, filters: Filters, sort: str) -
     seen: set[int] = set()
 
     def source(attempt: Attempt) -> Candidates:
-        candidates = Candidates(db, attempt, filters, "members" if attempt.across else f"text, {IS_BACKDROP}")
+        candidates = Candidates(db, attempt, filters, "members" if attempt.across else f"start, text, {IS_BACKDROP}")
         return cursors.enter_context(closing(candidates))
 
     def checked(attempt: Attempt, rows: Iterable[Any]) -> Iterator[Match]:
         if attempt.across:
-            return across(db, attempt, rows, filters, seen)
-        return _within(attempt, rows, seen, ranked=sort == "archive")
+            return (match for _, own in by_file(rows) for match in across(db, attempt, own, filters, seen))
+        in_time = (row for _, own in by_file(rows) for row in sorted(own, key=itemgetter(2)))  # ids may not be
+        return _within(attempt, in_time, seen, ranked=sort == "archive")
 
     def in_turn(attempts: Iterable[Attempt]) -> Iterator[Match]:
         for each in map(source, attempts):
@@ -132,12 +133,12 @@ def _within(attempt: Attempt, rows: Iterable[Any], seen: set[int], *, ranked: bo
     """
     loose = [word for word in attempt.words if word.has_initials and ranked and not attempt.any]
     held: list[Match] = []
-    for line_id, folded, text, is_backdrop in rows:
-        if line_id in seen or not attempt.holds(folded):
+    for line_id, folded, _, text, is_backdrop in rows:
+        if line_id in seen or not attempt.accepts(folded, text):
             continue
         seen.add(line_id)
         match = Match((line_id,), folded, is_backdrop, attempt)
-        if not loose or all(_starts_a_word(word, folded, text) for word in loose):
+        if not loose or all(word.starts_a_word(text) for word in loose):
             yield match
             continue
         held.append(match)
@@ -147,32 +148,40 @@ def _within(attempt: Attempt, rows: Iterable[Any], seen: set[int], *, ranked: bo
     yield from held
 
 
-def _starts_a_word(word: Word, folded: str, text: str) -> bool:
-    places = origins(text)
-    return any(not text[: places[start]][-1:].isalnum() for start, _ in word.spans(folded) if start < len(places))
-
-
 def across(
     db: sqlite3.Connection, attempt: Attempt, rows: Iterable[Any], filters: Filters, seen: set[int]
-) -> Iterator[Match]:
-    """The blocks that hold the words, though no line of them does, nor was `seen` before."""
+) -> list[Match]:
+    """One file's blocks that hold the words, though no line of them does, nor was `seen` before. In order of time."""
     condition, parameters = filters.of_lines()
+    found = []
     for block_id, folded, members in rows:
         texts = folded.split(blocks.LINE_BREAK)
-        if any(map(attempt.holds, texts)) or not attempt.holds(whole := "".join(texts)):
+        if not attempt.holds(whole := "".join(texts)) or (not attempt.word_start and any(map(attempt.holds, texts))):
             continue
         ids = blocks.members_of(block_id, members)
-        if not seen.isdisjoint(ids):
+        if not seen.isdisjoint(ids) or not (spans := _first_spans(db, attempt, ids, whole)):
             continue
-        spans = [next(word.spans(whole)) for word in attempt.words]
         start, stop = min(start for start, _ in spans), max(stop for _, stop in spans)
         ends = list(accumulate(map(len, texts)))
         first, last = sum(end <= start for end in ends), sum(end < stop for end in ends)
-        needed = tuple(ids[first : last + 1])
+        needed, text = tuple(ids[first : last + 1]), "".join(texts[first : last + 1])
+        if any(word.is_in(text) for word in attempt.without):
+            continue
         where = f"id IN ({','.join(map(str, needed))}) AND {condition}"
-        passed, is_backdrop = db.execute(
-            f"SELECT count(*), max({IS_BACKDROP}) FROM captions WHERE {where}", parameters
+        passed, is_backdrop, time = db.execute(
+            f"SELECT count(*), max({IS_BACKDROP}), min(start) FROM captions WHERE {where}", parameters
         ).fetchone()
         if passed == len(needed):
             seen.update(ids)
-            yield Match(needed, "".join(texts[first : last + 1]), is_backdrop, attempt)
+            found.append((time, Match(needed, text, is_backdrop, attempt)))
+    return [match for _, match in sorted(found, key=itemgetter(0))]
+
+
+def _first_spans(db: sqlite3.Connection, attempt: Attempt, ids: list[int], folded: str) -> list[tuple[int, int]]:
+    """Where each word first stands in a block's folded text. Empty if one does not in the way that was asked for."""
+    if not attempt.word_start:
+        return [next(word.spans(folded)) for word in attempt.words]
+    text = lines.joined(db, ids).text
+    starts = {at for at, place in enumerate(origins(text)) if not text[:place][-1:].isalnum()}
+    spans = [next((span for span in word.spans(folded) if span[0] in starts), None) for word in attempt.words]
+    return [] if None in spans else list(filter(None, spans))

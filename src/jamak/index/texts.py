@@ -71,6 +71,11 @@ def passage_round(db: sqlite3.Connection, line_id: int) -> str:
     return str(db.execute(query, [first]).fetchone()[0]).replace(LINE_BREAK, "")
 
 
+def share_a_passage(db: sqlite3.Connection, one: int, other: int) -> bool:
+    query = "SELECT count(DISTINCT block) FROM captions WHERE id IN (?, ?)"
+    return bool(db.execute(query, [one, other]).fetchone()[0] == 1)
+
+
 def _block_tokens(rows: Sequence[tuple[int, str, str]]) -> list[tuple[int, str]]:
     return [(block_id, line_tokens(folded.replace(LINE_BREAK, ""), "caption")) for block_id, _, folded in rows]
 

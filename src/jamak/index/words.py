@@ -1,14 +1,17 @@
 """One word of a query: the FTS5 expression that finds its candidates, and where it stands in a line."""
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
 from jamak import hangul
 from jamak.index import hanja
-from jamak.index.tokens import word_tokens
+from jamak.index.tokens import fold, origins, word_tokens
 from jamak.index.typos import Slip, slips
 
 Span = tuple[int, int]
+
+_WORDS = re.compile(r"[^\W_]+")
 
 
 @cache
@@ -46,6 +49,7 @@ class Word:
         self.text = text
         self.has_initials = initials and any(char in hangul.INITIALS for char in text)
         self._accepts = [_stands_for(char, self.has_initials) for char in text]
+        self._is_plain = hangul.is_syllable(text[0]) and not forgiving  # its first letter is written as it is folded
         self._slips = slips(text) if forgiving else []
 
     def expression(self) -> str:
@@ -67,6 +71,19 @@ class Word:
 
     def is_in(self, line: str) -> bool:
         return self.text in line or any(self.spans(line))
+
+    def places(self, text: str, *, word_start: bool = False) -> list[Span]:
+        """The stretches of a line, as it is written, that match. With `word_start`, those with which a word begins."""
+        at = origins(text)
+        found = [(at[start], at[stop - 1] + 1) for start, stop in self.spans(fold(text)) if stop <= len(at)]
+        return [span for span in found if not (word_start and text[: span[0]][-1:].isalnum())]
+
+    def starts_a_word(self, text: str) -> bool:
+        if text.startswith(self.text) or f" {self.text}" in text:
+            return True
+        if self._is_plain and not any(word[0] in self._accepts[0] for word in _WORDS.findall(text)):
+            return False
+        return bool(self.places(text, word_start=True))
 
     def spans(self, line: str) -> Iterator[Span]:
         """The stretches of a folded line that match: the exact ones if there are any, else the forgiven ones."""

@@ -3,29 +3,54 @@
 import asyncio
 import sqlite3
 import threading
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import anyio
-from fastapi import APIRouter, Query, Request
-from fastapi.responses import JSONResponse, Response
+from fastapi import APIRouter, Depends, Query, Request
+from fastapi.responses import JSONResponse, Response, StreamingResponse
 
-from jamak.archive import listing, tables
+from jamak.archive import exporting, listing, tables
 from jamak.archive.status import totals
 from jamak.index import counts, files, people, search, store
-from jamak.index.counts import By
+from jamak.index.counts import By, Split
 from jamak.index.database import opened, transaction
 from jamak.index.filters import Filters, Sort, names_in
 from jamak.index.query import Query as Words
+from jamak.index.texts import Origin
 from jamak.index.tokens import fold
-from jamak.web.common import Chosen, Json, Limit, Offset, caveats, entry, saved_as
+from jamak.web import common
+from jamak.web.common import Json, Limit, Offset, caveats, entry, saved_as
 
 _MOST_SERIES = 12
 _COUNTS_AT_ONCE = 2
 _STEPS_BETWEEN_LOOKS = 100_000  # of SQLite's, at whether anyone still waits for a count
+
+
+async def _filters(
+    filters: common.Chosen, origin: Annotated[list[Origin] | None, Query()] = None, distinct: bool = False
+) -> Filters:
+    return replace(filters, origins=origin or (), distinct=distinct)
+
+
+async def _manner(
+    fuzzy: bool = False,
+    any: bool = False,
+    phrase: bool = False,
+    without: Annotated[list[str] | None, Query()] = None,
+    word_start: bool = False,
+) -> Callable[[str], Words]:
+    return lambda text: Words(text, fuzzy, any, phrase, tuple(filter(fold, without or ())), word_start)
+
+
+Chosen = Annotated[Filters, Depends(_filters)]
+Manner = Annotated[Callable[[str], Words], Depends(_manner)]  # makes a query, to be matched as the request asks
+
+
+def _doubts(db: sqlite3.Connection, filters: Filters) -> Json:
+    return {**caveats(db, filters), "left_out": filters.left_out(db)}
 
 
 @contextmanager
@@ -49,32 +74,28 @@ def _hit_routes(api: APIRouter, index: str) -> None:
     def get_hits(
         q: str,
         filters: Chosen,
-        fuzzy: bool = False,
-        any: bool = False,
-        phrase: bool = False,
+        manner: Manner,
         sort: Sort = "archive",
         group: bool = False,
         same: str | None = None,
         limit: Limit = search.PAGE,
         offset: Offset = 0,
     ) -> Json:
-        words = Words(q, fuzzy, any, phrase)
+        words = manner(q)
         with _reading(index) as db, _found(db, words, filters, sort, same) as found:
             seen = search.survey(found, limit, offset, grouped=group)
             hits = [entry(db, match.lines, match.hit(db)) | {"repeats": count - 1} for match, count in seen.page]
-            return {"hits": hits, "more": seen.more, "total": seen.total, **caveats(db, filters)}
+            return {"hits": hits, "more": seen.more, "total": seen.total, **_doubts(db, filters)}
 
     @api.get("/search.csv")
     def get_table(
         q: str,
         filters: Chosen,
-        fuzzy: bool = False,
-        any: bool = False,
-        phrase: bool = False,
+        manner: Manner,
         sort: Sort = "archive",
         same: str | None = None,
     ) -> Response:
-        words = Words(q, fuzzy, any, phrase)
+        words = manner(q)
         with _reading(index) as db, _found(db, words, filters, sort, same) as found:
             hits = (match.hit(db) for match in found)
             rows = (tables.hit_row(replace(hit, source=files.readable(hit.source))) for hit in hits)
@@ -92,19 +113,20 @@ def _count_routes(api: APIRouter, index: str) -> None:
         request: Request,
         q: Annotated[list[str], Query(max_length=_MOST_SERIES)],
         filters: Chosen,
+        manner: Manner,
         by: By = "month",
-        fuzzy: bool = False,
-        any: bool = False,
-        phrase: bool = False,
+        split: Split | None = None,
+        same: str | None = None,
     ) -> Response:
-        queries, unwanted = [Words(text, fuzzy, any, phrase) for text in dict.fromkeys(q)], threading.Event()
+        queries, unwanted = list(map(manner, dict.fromkeys(q))), threading.Event()
 
         def count() -> Response:
             with opened(index) as db:
                 db.set_progress_handler(unwanted.is_set, _STEPS_BETWEEN_LOOKS)
                 try:
-                    rows = [row.to_dict() for row in counts.count(db, queries, filters, by)]
-                    return JSONResponse({"counts": rows, **caveats(db, filters)})
+                    rows = [row.to_dict() for row in counts.count(db, queries, filters, by, split, same)]
+                    copies = max(sum(row["copies"] for row in rows if row["query"] == text) for text in q)
+                    return JSONResponse({"counts": rows, **_doubts(db, filters), "copies": copies})
                 except sqlite3.OperationalError:
                     if unwanted.is_set():
                         return Response(status_code=204)
@@ -122,19 +144,24 @@ def _count_routes(api: APIRouter, index: str) -> None:
             watcher.cancel()
 
     @api.get("/holdings")
-    def get_holdings(filters: Chosen, by: By = "month") -> Json:
+    def get_holdings(filters: Chosen, by: By = "month", troubled: bool = False) -> Json:
         with _reading(index) as db:
-            channels = {key: name for name, held in counts.groups(db, filters, "channel").items() for key in held}
-            rows = []
-            for name, durations in counts.groups(db, filters, by).items():
-                parts: defaultdict[str | None, list[float]] = defaultdict(list)
-                for file_id, duration in durations.items():
-                    parts[channels[file_id]].append(duration)
-                rows += [
-                    {"group": name, "channel": channel, "files": len(part), "hours": sum(part) / 3600}
-                    for channel, part in parts.items()
-                ]
-            return {"holdings": rows}
+            cells = counts.cells(db, listing.condition(db, filters, troubled), by, "channel")
+        rows = [
+            {"group": group, "channel": channel, "files": len(held), "hours": sum(held.values()) / 3600}
+            for (group, channel), held in cells.items()
+        ]
+        return {"holdings": rows}
+
+
+def _export_routes(api: APIRouter, index: str) -> None:
+    @api.get("/export.{format}")
+    def get_export(format: Literal["csv", "json"], filters: Chosen) -> Response:
+        everything = exporting.exported(index, exporting.chosen_files(index, filters), filters)
+        kind, name = ("text/csv", "jamak.csv") if format == "csv" else ("application/x-ndjson", "jamak.jsonl")
+        return StreamingResponse(
+            exporting.chunks(everything, format, mark=True), media_type=kind, headers=saved_as(name)
+        )
 
 
 def _listing_routes(api: APIRouter, index: str) -> None:
@@ -189,6 +216,6 @@ def _listing_routes(api: APIRouter, index: str) -> None:
 
 def routes(index: str) -> APIRouter:
     api = APIRouter(prefix="/api")
-    for add in (_hit_routes, _count_routes, _listing_routes):
+    for add in (_hit_routes, _count_routes, _export_routes, _listing_routes):
         add(api, index)
     return api
