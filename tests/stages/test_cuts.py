@@ -3,7 +3,7 @@ import pytest
 import torch
 
 from jamak.ops.histogram import histogram
-from jamak.stages.cuts import AdaptiveCuts, describe
+from jamak.stages.cuts import AdaptiveCuts, change, describe
 
 
 def shot(seed, frames, pan=0):
@@ -41,6 +41,13 @@ def test_between_key_frames_quick_cuts_are_found_and_a_long_fast_pan_is_none():
     assert cuts_in(torch.cat([shot(seed, 2) for seed in range(6)]), rate=2) == [2, 4, 6, 8, 10]
     pan = shot(0, 9, pan=64)
     assert set(cuts_in(torch.cat([pan[:1]] * 8 + [pan] + [pan[-1:]] * 8), rate=2)) <= {9, 16}  # at most its two ends
+
+
+def test_between_key_frames_a_swing_of_a_moving_camera_is_no_cut():
+    frames = shot(0, 140, pan=2)[[0, 2, 4, 6, 8, 10, 16, 18, 20, 22, 24, 26]]
+    steps = change(describe(frames[1:]), describe(frames[:-1]))
+    assert steps[5] > max(1.6 * steps[4], 0.35)
+    assert cuts_in(frames, rate=2) == []
 
 
 def test_a_flash_is_no_cut():

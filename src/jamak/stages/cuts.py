@@ -24,8 +24,9 @@ class CutSettings:
     small: float = 0.22  # a change under this may be a jerk of the camera
     small_ratio: float = 4.0  # and so must stand out by this much
     sparse: float = 0.25  # seconds between frames from which motion, too, changes much
-    sparse_least: float = 0.35  # the smallest change that is then a cut
-    sparse_ratio: float = 1.6  # and how many times the lesser of the changes just before and after it a cut must be
+    sparse_least: float = 0.2  # the smallest change that is then a cut
+    sparse_calm: float = 3.0  # and how many times the lesser of the changes just before and after it a cut must be
+    sparse_wild: float = 0.9  # and the greater, which is as large where the camera moves on
     briefest: float = 0.06  # seconds of a shot. A frame with a field, or a share, of each of two shots is none
     lasting: float = 0.7  # the share of the change that must remain between any frames on its two sides; a flash fails
 
@@ -78,9 +79,12 @@ class AdaptiveCuts:
         s, around = self.settings, torch.cat([steps[:, : _SIDE - 1], steps[:, _SIDE:]], 1)
         # The second largest, since repeated frames make half the steps zero, and another cut may be near.
         others = around.topk(2).values[:, 1] * torch.where(own < s.small, s.small_ratio, s.ratio)
-        sparse = own.new_tensor(np.diff(times)[_SIDE - 1 : -_SIDE]) > s.sparse
-        calmer = around[:, _SIDE - 2 : _SIDE].amin(1)
-        bar = torch.where(sparse, (s.sparse_ratio * calmer).clamp(min=s.sparse_least), others.clamp(min=s.least))
+        seconds = own.new_tensor(np.diff(times)[_SIDE - 2 : 1 - _SIDE])
+        sparse = seconds[1:-1] > s.sparse
+        calmer, wilder = around[:, _SIDE - 2 : _SIDE].aminmax(dim=1)
+        calmer = torch.where(seconds[:-2] * seconds[2:] > 0, calmer, wilder)  # a video's ends are padded with stillness
+        beside = torch.maximum(s.sparse_calm * calmer, s.sparse_wild * wilder)
+        bar = torch.where(sparse, beside.clamp(min=s.sparse_least), others.clamp(min=s.least))
         for at in (own > bar).nonzero()[:, 0].tolist():
             reach = 2 if sparse[at] else _SIDE
             before, after = frames[at + _SIDE - reach : at + _SIDE], frames[at + _SIDE : at + _SIDE + reach]
