@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,8 +19,9 @@ from rapidfuzz import fuzz
 
 from jamak import paths
 from jamak.results import Reading
+from jamak.video import STILL_SUFFIXES, VIDEO_SUFFIXES
 
-PARTS = ("default", "fast", "1080i", "folder", "batches", "memory", "peer", "stages")
+PARTS = ("default", "fast", "1080i", "release", "folder", "batches", "memory", "peer", "stages")
 PEER_RATE = 5  # frames a second
 BROADCAST_SECONDS = 60  # of the video are encoded as 1080i, and then looped
 BROADCAST = (
@@ -28,6 +29,8 @@ BROADCAST = (
     *("-c:v", "mpeg2video", "-b:v", "17M", "-maxrate", "19M", "-bufsize", "8M", "-g", "15", "-bf", "2"),
 )
 KEY_SECONDS = 0.55  # between its key frames, and a frame
+ROOT = Path(__file__).parents[1]
+RELEASE = "d41341c"  # the last one
 PROBE = Path(__file__).with_name("probe.py")
 
 
@@ -128,9 +131,7 @@ class Bench:
         if peer:
             self.row(f"Tesseract kor, first {self.peer_seconds:g} s", peer, floor, self.peer_seconds)
         if "1080i" in parts:
-            length = ("-t", f"{min(self.seconds, BROADCAST_SECONDS):g}")
-            broadcast = self.looped(self.made(self.video, ".ts", (), (*length, *BROADCAST)), self.seconds)
-            floor = self.floor(broadcast)
+            floor = self.floor(broadcast := self.broadcast())
             self.row("1080i MPEG-2: ffmpeg -f null", floor, floor)
             self.row("1080i MPEG-2: jamak read", full := self.read(broadcast), floor)
             self.row("1080i MPEG-2: jamak read --skim", skim := self.read(broadcast, "--skim"), floor)
@@ -142,11 +143,8 @@ class Bench:
             print("\n" + agreement(reading_of(full), reading_of(skim), "--skim", KEY_SECONDS))
 
     def videos(self) -> list[Path]:
-        from jamak.video import VIDEO_SUFFIXES
-
         folder = self.arguments.folder
-        found = sorted(p for p in folder.iterdir() if p.suffix.lower() in {*VIDEO_SUFFIXES, ".gif"}) if folder else []
-        return found or [self.video]
+        return (files_in(folder, {*VIDEO_SUFFIXES, ".gif"}) if folder else []) or [self.video]
 
     def folder(self) -> None:
         """All the videos in one process, and then each by itself, start-up aside."""
@@ -166,6 +164,47 @@ class Bench:
         for name, floor, cpu in rows:
             print(f"| {name:36} | {floor:12.2f} | {cpu:12.2f} | {cpu / floor:7.2f} |")
         print(f"\nPeak memory: {median(wholes).peak:.0f} MB.")
+
+    def release(self) -> None:
+        """CPU seconds over those of an earlier commit, in turns, in each precision that the CPU has."""
+        arguments, earlier = self.arguments, self.checkout(self.arguments.against)
+        cases: dict[str, list[str | Path]] = {"the newscast": [self.looped(self.video, self.seconds)]}
+        cases["as 1080i, with --skim"] = [self.broadcast(), "--skim"]
+        if arguments.folder:
+            cases["the videos of --folder"] = [*self.videos()]
+        if arguments.stills:
+            cases["the pictures of --stills"] = [*files_in(arguments.stills, STILL_SUFFIXES)]
+        print(
+            f"\n| Input | Precision | {arguments.against}, CPU s | Now, CPU s | Ratio | Peak MB | Cuts, then and now |"
+        )
+        print("|---|---|--:|--:|--:|--:|--:|")
+        for precision, setting in precisions().items():
+            sides = [
+                ("env", f"JAMAK_PRECISION={setting}", f"PYTHONPATH={root / 'src'}", sys.executable, "-m", "jamak")
+                for root in (earlier, ROOT)
+            ]
+            for side in sides:  # so that no timed run compiles Python
+                run(*side, "read", self.video, "--to", "1")
+            for name, words in cases.items():
+                flags = ("--format", "json", "--device", arguments.device)
+                turns = [[run(*side, "read", *words, *flags) for side in sides] for _ in range(arguments.repeats)]
+                then, now = map(median, zip(*turns, strict=True))
+                cuts = ", ".join(str(cuts_in(one)) for one in (then, now))
+                cells = f"{then.cpu:.1f} | {now.cpu:.1f} | {now.cpu / then.cpu:.2f} | {now.peak:.0f} | {cuts}"
+                print(f"| {name} | {precision} | {cells} |", flush=True)
+
+    def checkout(self, commit: str) -> Path:
+        """A commit's files, kept in the cache."""
+        if not (folder := self.cache / commit).exists():
+            with tempfile.TemporaryDirectory(dir=self.cache) as scratch:
+                run("git", "-C", ROOT, "archive", "--output", archive := Path(scratch, "tree.zip"), commit)
+                shutil.unpack_archive(archive, tree := Path(scratch, "tree"))
+                tree.replace(folder)
+        return folder
+
+    def broadcast(self) -> Path:
+        length = ("-t", f"{min(self.seconds, BROADCAST_SECONDS):g}")
+        return self.looped(self.made(self.video, ".ts", (), (*length, *BROADCAST)), self.seconds)
 
     def batches(self) -> None:
         calls = json.loads(run(sys.executable, PROBE, "batches", self.arguments.device, *self.videos()).output)
@@ -210,6 +249,20 @@ class Bench:
             print(f"| {stage:24} | {seconds:7.2f} | {seconds / result.wall:10.0%} |")
 
 
+def files_in(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    return sorted(path for path in folder.iterdir() if path.suffix.lower() in suffixes)
+
+
+def precisions() -> dict[str, str]:
+    """Each with its value of $JAMAK_PRECISION."""
+    info = Path("/proc/cpuinfo")
+    return {"int8": "int8"} | ({"bfloat16": "auto"} if info.exists() and "_bf16" in info.read_text() else {})
+
+
+def cuts_in(result: Run) -> int:
+    return sum(max(len(json.loads(line)["shots"]) - 1, 0) for line in result.output.splitlines())
+
+
 def reading_of(result: Run) -> Reading:
     return Reading.from_dict(json.loads(result.output))
 
@@ -244,7 +297,9 @@ def machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--video", type=Path, help="the newscast to loop (default: the sample of `make demo`)")
-    parser.add_argument("--folder", type=Path, help="real videos, for the parts `folder` and `batches`")
+    parser.add_argument("--folder", type=Path, help="real videos, for the parts `release`, `folder` and `batches`")
+    parser.add_argument("--stills", type=Path, help="a folder of real pictures, for the part `release`")
+    parser.add_argument("--against", default=RELEASE, help="the commit that `release` compares with")
     parser.add_argument("--device", default="auto", help="as for `jamak read`")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
     parser.add_argument("--minutes", type=float, default=5, help="the looped video's length (default: 5)")
@@ -263,7 +318,7 @@ def main() -> None:
     print(f"ffmpeg {ffmpeg}; precision {os.environ.get('JAMAK_PRECISION', 'auto')}", flush=True)
     if {"default", "fast", "1080i", "peer"} & set(arguments.only):
         bench.speeds(arguments.only)
-    for part in ("folder", "batches", "memory", "stages"):
+    for part in ("release", "folder", "batches", "memory", "stages"):
         if part in arguments.only:
             getattr(bench, part)()
 
