@@ -104,6 +104,16 @@ def test_a_smudge_or_one_odd_character_is_no_proof_of_chinese(text, plainly):
     assert is_plainly_foreign(text) == plainly
 
 
+def test_an_old_headline_in_hanja_alone_is_told_from_chinese_by_its_words():
+    language = weights.load(paths.CHECKPOINTS / "language.safetensors")
+    assert not any(is_foreign(text, language) for text in ("首都圈 住宅 供給 擴大", "政府經濟政策轉換發表"))
+    assert all(is_foreign(text, language) for text in ("他也是我的朋友", "今天下午我在家看書喝茶"))
+
+
+def test_a_mirrored_line_is_refused_though_some_syllables_read_either_way():
+    assert is_foreign("〓〓음 〓을〓")
+
+
 def test_a_long_line_of_hanja_may_be_as_doubtful_as_a_short_one_of_hangul():
     assert is_text(Text("臨時 國會 召集 合意", 0.05))
     assert not is_text(Text("山川", 0.3))

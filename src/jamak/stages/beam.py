@@ -13,19 +13,19 @@ Step = Sequence[tuple[str, float]]  # the symbols that a step may hold, likelies
 
 @dataclass(frozen=True)
 class BeamSettings:
-    width: int = 6
+    width: int = 8
     least_share: float = 0.004  # of the best prefix's weight, under which another is dropped
     # A symbol under this probability is never tried, which is why no language model can overrule a clear picture.
-    least_chance: float = 0.02
-    weight: float = 0.45  # of the language model
+    least_chance: float = 0.004
+    weight: float = 0.6  # of the language model
     typical: float = -3.6  # a character's usual log-probability, so that length is neither paid for nor rewarded
     typical_latin: float = -2.4  # the same within English
     typical_hanja: float = -5.0
     floor: float = -11.0  # the least log-probability, so that rare names stay readable
     member: float = -2.5  # the log-probability of one digit among its class; in format 1, of a letter too
     hanja: float = -5.0  # and there, of a Hanja
-    word_bonus: float = 1.5  # nats for each character of one of the user's words
-    most_bonus: float = 6.0
+    word_bonus: float = 2.5  # nats for each character of one of the user's words
+    most_bonus: float = 9.0
 
 
 @dataclass(frozen=True, slots=True)

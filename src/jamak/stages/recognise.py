@@ -16,6 +16,7 @@ from jamak.batching import Batcher
 from jamak.compute import Compute
 from jamak.devices import upload
 from jamak.models import reader as net
+from jamak.models.language import CharacterNgrams
 from jamak.models.layers import as_compute, for_inference
 from jamak.stages.base import Show, Text, letters_of
 from jamak.stages.beam import BeamSearch, Hypothesis
@@ -28,6 +29,9 @@ _CAPITALS, _SURE_CASE = 6, 0.9  # so many make a line of capitals, whose small l
 _DOTS = re.compile(r"\.*…[.…]*")
 # Chinese in characters that Korean has too: its commonest little words, or a long run without a space.
 _CHINESE = re.compile("[是了我這他沒都也吧們]|的[一-鿿]|[一-鿿]{9}")
+# Old headlines have both too. They are told by their words: 19 in 20 Chinese lines score under this log-probability
+# a character, and 1 in 25 lines of Korean in Hanja alone.
+_SINO_KOREAN = -7.0
 
 
 def logit(chance: float) -> float:
@@ -68,12 +72,20 @@ def is_text(reading: Text) -> bool:
     return bool(reading.confidence ** (1 / len(letters)) >= least)
 
 
-def is_foreign(text: str) -> bool:
-    """Whether a reading is of a Chinese or Japanese line."""
+def is_foreign(text: str, language: CharacterNgrams | None = None) -> bool:
+    """Whether a reading is of a Chinese, Japanese or mirrored line."""
     marks, hanja = text.count(charset.FOREIGN), sum(map(charset.is_hanja, text))
-    if 4 * sum(map(hangul.is_syllable, text)) >= marks + hanja or sum(map(str.islower, text)) > 3 * (marks + hanja):
+    syllables = sum(map(hangul.is_syllable, text))
+    if marks > max(syllables, 1):  # some mirrored syllables look the same as before
+        return True
+    if 4 * syllables >= marks + hanja or sum(map(str.islower, text)) > 3 * (marks + hanja):
         return False
-    return marks > 0 or (hanja >= 4 and bool(_CHINESE.search(text)))
+    if marks or hanja < 4 or not _CHINESE.search(text):
+        return marks > 0
+    places = [i for i, char in enumerate(text) if charset.is_hanja(char)]
+    if language is None or ord(text[places[0]]) in language.to_class:  # in format 1, it knows no Hanja words
+        return True
+    return sum(language.log_probability(text[:i], text[i]) for i in places) < _SINO_KOREAN * hanja
 
 
 def is_plainly_foreign(text: str) -> bool:
@@ -112,15 +124,19 @@ class LearnedRecogniser:
         return [self._finished(reading) for reading in self.raw(crops)]
 
     def _finished(self, reading: Text) -> Text:
-        if is_foreign(reading.text):
+        if is_foreign(reading.text, self.search.language):
             return Text("", 0.0, foreign=is_plainly_foreign(reading.text))
         if not is_text(reading := tidied(reading)):
             return Text("", 0.0)
         return replace(reading, confidence=calibrated(reading.confidence, len(reading.letters), *self.calibration))
 
-    @torch.inference_mode()
     def raw(self, crops: Sequence[Tensor]) -> list[Text]:
         """Each crop's reading, unfiltered and uncalibrated."""
+        return [self.spell(*own) for own in self.candidates(crops)]
+
+    @torch.inference_mode()
+    def candidates(self, crops: Sequence[Tensor]) -> list[tuple[list[list[float]], list[list[int]]]]:
+        """For each crop, the chances and the numbers of the likeliest symbols at each step."""
         by_width = defaultdict(list)
         for i, crop in enumerate(crops):
             own = crop.shape[2]
@@ -136,10 +152,10 @@ class LearnedRecogniser:
         for batch, scores, numbers in results:  # only now does anything wait for the device
             for i, chances, symbols in zip(batch, scores.exp().tolist(), numbers.tolist(), strict=True):
                 steps = -(-crops[i].shape[2] // net.STRIDE)
-                readings[i] = self._spell(chances[:steps], symbols[:steps])
+                readings[i] = chances[:steps], symbols[:steps]
         return [readings[i] for i in range(len(crops))]
 
-    def _spell(self, chances: list[list[float]], numbers: list[list[int]]) -> Text:
+    def spell(self, chances: list[list[float]], numbers: list[list[int]]) -> Text:
         likeliest = "".join(self.symbols[number] for number, _ in groupby(step[0] for step in numbers))
         if likeliest.count(charset.FOREIGN) > 1 and is_foreign(likeliest):  # not worth a search
             return Text(likeliest, 0.0)
