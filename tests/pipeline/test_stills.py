@@ -79,3 +79,14 @@ def test_lines_side_by_side_come_left_to_right():
 def test_spaces_follow_the_picture_and_not_the_words(pipeline, still):
     burns = [Burn("산 위 큰 집 옆 길", at=(0.5, 0.3)), Burn("산위큰집옆길")]
     assert texts(pipeline.read(still(burns))) == [burn.text for burn in burns]
+
+
+def test_a_long_screenshot_is_read_in_tiles_and_each_line_once(pipeline, monkeypatch):
+    monkeypatch.setattr("jamak.pipeline.still._TILE_PIXELS", 2**16)  # so that a small picture has many seams
+    burns = [Burn(f"{n}번째 줄의 안내 문구", at=(0.5, n / 24), size=16, plate="black") for n in range(1, 24)]
+    shapes = []
+    hook = pipeline.stages.detector.model.register_forward_pre_hook(lambda _, x: shapes.append(x[0].shape[2]))
+    reading = pipeline.read(paint(burns, size=(400, 9000)))
+    hook.remove()
+    assert texts(reading) == [burn.text for burn in burns]
+    assert max(shapes) < 1200

@@ -1,6 +1,7 @@
 """Each kind of fault that caption readers have, on a clip made here, through the shipped models."""
 
 import threading
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -65,6 +66,28 @@ def test_brief_and_short_captions_are_kept(read):
 
 def test_a_few_lost_frames_do_not_part_a_caption(read):
     assert cues(read([Burn(SNOW, 0.2, 0.92), Burn(SNOW, 1.08, 1.8)])) == [(SNOW, 0.2, 1.8)]
+
+
+@pytest.mark.parametrize("back", [0.92, 1.0, 1.04])
+def test_a_second_speaker_who_says_the_same_gets_a_caption(read, back):
+    burns = [Burn(SNOW, 0.2, back - 0.08), Burn(SNOW, back, 1.8, colour="yellow")]
+    assert cues(read(burns)) == shown(burns)
+
+
+def test_a_line_that_only_changes_colour_stays_one(read):
+    assert cues(read([Burn(SNOW, 0.2, 1), Burn(SNOW, 1, 1.8, colour="yellow")])) == [(SNOW, 0.2, 1.8)]
+
+
+def test_slides_that_differ_by_a_syllable_stay_apart(read):
+    burns = [Burn(f"{n}째 날의 일정", 3 * at, 3 * at + 3) for at, n in enumerate("첫둘셋")]
+    assert cues(read(burns, seconds=9, rate=Fraction(1, 3), pan=0)) == shown(burns)
+
+
+def test_words_that_follow_each_other_are_kept_however_brief(read):
+    times = [0.2, 0.68, 0.84, 1.0, 1.16, 1.8]
+    words = ["오늘은", "비가", "많이", "또", "내립니다"]
+    burns = [Burn(word, *times[at : at + 2], at=(0.5, 0.4), size=44) for at, word in enumerate(words)]
+    assert cues(read(burns)) == shown(burns)
 
 
 def test_a_typed_caption_is_one(read):

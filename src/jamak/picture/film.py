@@ -86,6 +86,10 @@ class Film:
         """When a frame comes on screen. One past the last, when that one leaves."""
         return self[number].time if number < self.stop else self[number - 1].time + self[number - 1].duration
 
+    def seconds(self, number: int) -> float:
+        """For which a frame is on screen."""
+        return self.time(number + 1) - self.time(number)
+
     def seen(self, line: Line) -> Line:
         return line
 
@@ -109,6 +113,14 @@ class Film:
         frame = self[number]
         x0, y0, x1, y1 = self._stored(frame, rect)
         return cv2.resize(frame.y[y0 : y1 : 1 + (moving and frame.interlaced), x0:x1], size)
+
+    def tint(self, number: int, rect: Rect, mask: Pixels | None = None) -> tuple[float, float]:
+        """The mean U and V of a rectangle, or of a `mask` that is stretched over it."""
+        frame = self[number]
+        x0, y0, x1, y1 = self._stored(frame, rect)
+        planes = (plane[y0 // 2 : (y1 + 1) // 2, x0 // 2 : (x1 + 1) // 2] for plane in (frame.u, frame.v))
+        u, v = (cv2.mean(p if mask is None else cv2.resize(p, mask.shape[::-1]), mask)[0] for p in planes)
+        return u, v
 
     def rgb(self, number: int, rect: Rect, size: tuple[int, int] | None = None, *, moving: bool = False) -> Pixels:
         """A colour patch, of `size` or else of its displayed size."""

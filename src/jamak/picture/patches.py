@@ -15,6 +15,7 @@ SIZE = 22  # pixels across a line in its patch, at most
 class State(Enum):
     SAME = auto()
     EDITED = auto()  # most of it is there, but some strokes have changed
+    REPLACED = auto()  # it left, and the same strokes came back in another colour
     GONE = auto()
 
 
@@ -70,6 +71,7 @@ class Template:
         tones = np.sort(patch.ravel()[edges[::4] % patch.size])
         dark, bright = int(tones[len(tones) * 3 // 100]), int(tones[len(tones) * 97 // 100])
         self.flip = max(settings.flip * (bright - dark), 20)
+        self.bright = cv2.compare(patch, (dark + 3 * bright) // 4, cv2.CMP_GE) & self.near  # its letters, or its plate
         self.least_edit = max(4, settings.edit * size**2)
 
     def _compare(self, patch: Pixels) -> tuple[NDArray[np.float32], NDArray[np.float32]]:

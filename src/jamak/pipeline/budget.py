@@ -1,6 +1,6 @@
 """Choose which pieces are worth reading, so that a second of video has a bounded cost."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from jamak.stages.base import Piece
@@ -36,8 +36,9 @@ class Budget:
         passed = []
         for piece in sorted(pieces, key=_seconds, reverse=True):
             cost = max(piece.line.width, piece.line.height) / piece.line.size + s.overhead
-            # Text that zooms or turns is brief pieces from end to end, so every other one is read.
-            if _seconds(piece) < brief and (self._beside(piece, read) or not self._beside(piece, pieces)):
+            # A brief piece alone is a flicker. Text that zooms or turns is one track of them, so every other is read.
+            kin = (other for other in read if other.stays[0].chain == piece.stays[0].chain)
+            if _seconds(piece) < brief and (self._beside(piece, kin) or not self._beside(piece, pieces)):
                 passed.append(piece)
             elif cost > self.left:
                 self.short_at = piece.stays[0].start if self.short_at is None else self.short_at
@@ -47,7 +48,7 @@ class Budget:
                 read.append(piece)
         return read, passed
 
-    def _beside(self, piece: Piece, others: Sequence[Piece]) -> bool:
+    def _beside(self, piece: Piece, others: Iterable[Piece]) -> bool:
         """Whether one of `others` is at its place just before or after it."""
         own, near = piece.stays[0], self.settings.near
         stays = (stay for other in others if other is not piece for stay in other.stays)

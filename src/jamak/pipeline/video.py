@@ -1,11 +1,12 @@
 """Read a video: the way of a frame from the decoder to sightings and cuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 
 import torch
 
 from jamak.picture.film import Film
+from jamak.picture.geometry import Line
 from jamak.pipeline.budget import Budget
 from jamak.pipeline.decoding import decoded
 from jamak.pipeline.detection import detect_in_film
@@ -20,6 +21,7 @@ from jamak.stages.watch import Watch, Zone
 from jamak.video.frames import Pixels, Video
 
 _MOST_ENLARGED = 1.0  # a small video has no detail to gain
+_UNMISTAKABLE = 0.8  # the detector's score for a line
 
 
 class VideoRun:
@@ -101,10 +103,14 @@ class VideoRun:
         with inference.timed("detect"):
             asked = {sample: zones for sample, zones in samples if zones}
             found = detect_in_film(inference, film, asked, self.scale, self.tracker.lines)
-        for sample, _ in samples:
-            lines = [line for line in found.get(sample, ()) if inference.wanted(line, film.width, film.height)]
+        for sample, zones in samples:
             with inference.timed("track"):
-                pieces = list(self.tracker.advance(sample, lines))
+                pieces = list(self.tracker.advance(sample, self._wanted(found.get(sample, ()))))
+            if rows := self._unwatched(zones):  # captions of one word may be in this sample alone
+                with inference.timed("detect"):
+                    more = detect_in_film(inference, film, {sample: rows}, self.scale, self.tracker.lines)
+                with inference.timed("track"):
+                    pieces += self.tracker.begin(sample, self._wanted(more[sample]))
             with inference.timed("fuse"):
                 self.fuser.feed(pieces)
         now = film.time(samples[-1][0])
@@ -112,6 +118,16 @@ class VideoRun:
         self._pieces += self.fuser.ripe(now, self.tracker.lines)
         if len(self._pieces) >= inference.compute.pieces:
             self._read(now)
+
+    def _wanted(self, lines: Iterable[Line]) -> list[Line]:
+        return [line for line in lines if self.inference.wanted(line, self.film.width, self.film.height)]
+
+    def _unwatched(self, searched: list[Zone]) -> list[Zone]:
+        """The rows that a brief and unmistakable line has just left, and that were not searched."""
+        left = (line for line in self.tracker.vacated if line.score > _UNMISTAKABLE)
+        rows = [(line.box[1] / self.film.height, line.box[3] / self.film.height) for line in left]
+        new = [row for row in rows if not any(top <= sum(row) / 2 <= bottom for top, bottom in searched)]
+        return new if self.inference.stages.detector.local else []
 
     def _read(self, now: float) -> None:
         with self.inference.timed("recognise"):

@@ -57,6 +57,7 @@ class Stay:
     carried: int = 0  # moves that its surroundings made too, less those that they did not
     crawls: bool = False
     hurried: bool = False  # its picture was taken as it slid into view, and may show only a part
+    anew: bool = False  # it came just after a line of another colour had left its place, as a second speaker's does
 
     @property
     def seconds(self) -> float:
@@ -70,7 +71,8 @@ class Stay:
     def including(self, other: "Stay") -> "Stay":
         early, late = min(self, other, key=lambda stay: stay.start), max(self, other, key=lambda stay: stay.end)
         motion = (self.travel + other.travel, self.moving + other.moving, self.carried + other.carried)
-        return Stay(early.start, late.end, early.first, late.last, late.chain, *motion, self.crawls or other.crawls)
+        crawls = self.crawls or other.crawls
+        return Stay(early.start, late.end, early.first, late.last, late.chain, *motion, crawls, anew=early.anew)
 
 
 @dataclass(frozen=True)

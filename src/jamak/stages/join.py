@@ -40,6 +40,7 @@ class JoinSettings:
     fairly_sure: float = 0.5  # the same for a digit, or a syllable that is nothing like the other
     alike: float = 65  # the percent of their jamo that two readings of one line share
     part: float = 50  # the percent of its letters that a part shares with its whole
+    contained: float = 85  # the same for a part that is surely read
     tick: float = 4.0  # the longest gap in a running clock
     ticks: int = 4  # changes in a row that make a clock
 
@@ -113,7 +114,8 @@ def join(
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s) or _is_part(a, b, s) or _is_part(b, a, s))
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
     _end_overwritten(runs)
-    joined = [_whole(run, s) for run in _stop_clocks(runs, s) if _lasts(run, s)]
+    runs = _stop_clocks(runs, s)
+    joined = [_whole(run, s) for at, run in enumerate(runs) if _lasts(run, s) or _takes_its_turn(at, runs, s)]
     joined += [one for one in sightings if one.text.text and one.stay.crawls]
     return sorted(joined, key=lambda one: one.stay.start)
 
@@ -162,6 +164,8 @@ def _same_place(one: _Run, other: _Run) -> bool:
 def _says_the_same(early: _Run, late: _Run, s: JoinSettings) -> float:
     """How alike two readings are, in percent, if they may be of one line. Else 0."""
     (ours, our_sureness), (theirs, their_sureness) = early.spelling, late.spelling
+    if _is_reply(early, late):
+        return 0
     if not _same_place(early, late):
         here, there = early.stay.last, late.stay.first
         near = math.hypot(here.x - there.x, here.y - there.y) < s.jump * here.size
@@ -184,6 +188,10 @@ def _says_the_same(early: _Run, late: _Run, s: JoinSettings) -> float:
     return alike if sure <= doubtful * (len(ours) // 12) else 0
 
 
+def _is_reply(early: _Run, late: _Run) -> bool:
+    return late.stay.anew and early.stay.end < late.stay.start
+
+
 def _unmistakable(one: str, other: str) -> bool:
     if hangul.is_syllable(one) and hangul.is_syllable(other):
         return sum(a != b for a, b in zip(hangul.decompose(one), hangul.decompose(other), strict=True)) == 3
@@ -194,13 +202,16 @@ def _is_part(part: _Run, whole: _Run, s: JoinSettings) -> float:
     """How much of `part` is in `whole`, in percent, if it may be a view of the same caption. Else 0."""
     if (part.best.merit > whole.best.merit and part.held >= s.passing) or not _same_place(part, whole):
         return 0
+    if _is_reply(part, whole) or _is_reply(whole, part):
+        return 0
     ours, theirs = part.best.text.letters, whole.best.text.letters
     shared = fuzz.partial_ratio(normalize("NFD", ours), normalize("NFD", theirs))
     here, there = part.best.line, whole.best.line
     if part.best.stay.hurried:
         return max(shared, 1)
     if part.held < s.passing:
-        return shared if shared >= s.part and (part.held < whole.held or len(ours) < len(theirs)) else 0
+        least = s.contained if _is_word(part, s) else s.part
+        return shared if shared >= least and (part.held < whole.held or len(ours) < len(theirs)) else 0
     wait = whole.stay.start - part.since
     if wait > s.typing and _grew(part, whole):
         return 0
@@ -208,7 +219,13 @@ def _is_part(part: _Run, whole: _Run, s: JoinSettings) -> float:
         # Two views of the same pixels, unless one line merely lies behind the other.
         return shared if shared >= s.part else 0
     stays_put = abs(here.box[0] - there.box[0]) < s.anchored * here.size
-    return shared if 0 <= wait <= s.typing and stays_put and shared >= 85 and len(ours) < len(theirs) else 0
+    return shared if 0 <= wait <= s.typing and stays_put and shared >= s.contained and len(ours) < len(theirs) else 0
+
+
+def _is_word(run: _Run, s: JoinSettings) -> bool:
+    """Surely read, and standing still: in word-by-word captions, such a line counts however brief it is."""
+    text = run.best.text
+    return text.confidence >= s.fairly_sure and not run.stay.travel and all(map(hangul.is_syllable, text.letters))
 
 
 def _grew(part: _Run, whole: _Run) -> bool:
@@ -283,6 +300,14 @@ def _voted(run: _Run, s: JoinSettings) -> Text:
 def _lasts(run: _Run, s: JoinSettings) -> bool:
     letters = run.best.text.letters
     return run.stay.seconds >= (s.stray if len(letters) <= 2 and letters.isascii() else s.briefest)
+
+
+def _takes_its_turn(at: int, runs: Sequence[_Run], s: JoinSettings) -> bool:
+    """A brief word between other brief lines of its place."""
+    run = runs[at]
+    near = (other for other in runs[max(at - 4, 0) : at + 5] if other is not run and other.stay.seconds < s.stray)
+    turns = (other for other in near if -s.briefest < _together(run, other) <= 0 and _same_place(run, other))
+    return _is_word(run, s) and run.stay.seconds >= s.briefest / 2 and any(_is_word(other, s) for other in turns)
 
 
 def is_clock(text: Text) -> bool:

@@ -5,7 +5,7 @@ A piece ends at any doubt. `fuse` pools the pieces that look the same, and `join
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import cv2
@@ -39,6 +39,11 @@ class TrackSettings:
     edge: float = 0.15  # line sizes from the frame's edge, within which a moving line may be cut by it
     clear: float = 0.8  # and from which it is surely whole
     regrown: float = 1.2  # the ratio of sizes at which a moving line's new box replaces the old
+    slide: float = 0.6  # seconds; in a frame that stays so long nothing is passing by, so any change is an edit
+    tinge: float = 8  # the change of mean chroma, between two samples, at which the frames between are looked at
+    recoloured: float = 40  # the difference of chroma between two speakers' letters
+    pause: float = 0.4  # the most seconds between their lines
+    hasty: float = 0.8  # seconds; where so brief a line leaves, the next may be too brief for the watch to notice
     patches: PatchSettings = field(default_factory=PatchSettings)
 
 
@@ -57,9 +62,15 @@ class Track:
         self.rect: Rect = surroundings(line, 0.12, 0.04, film.width, film.height)
         self.scale = min(1.0, SIZE / line.size)
         self.size = [max(3, round((b - a) * self.scale)) for a, b in zip(self.rect[:2], self.rect[2:], strict=True)]
-        other = film.beside(sample, 1) or film.beside(sample, -1)
+        other = self._beyond(sample, 1) or self._beyond(sample, -1)
         self.template = self._template(self.patch(sample), None if other is None else self.patch(other))
+        self.colour = film.tint(sample, self.rect, self.template.bright)
+        self.tint, self.anew = film.tint(sample, self.rect), False
         self.mean = Mean(film, line, sample)
+
+    def _beyond(self, sample: int, direction: int) -> int | None:
+        """The frame that shows what is merely passing by in `sample`."""
+        return sample if self.film.seconds(sample) > self.settings.slide else self.film.beside(sample, direction)
 
     def _template(self, patch: Pixels, neighbour: Pixels | None = None) -> Template:
         return Template(patch, neighbour, self.line.size * self.scale, self.settings.patches)
@@ -72,7 +83,7 @@ class Track:
         """Go on to the neighbouring `sample`. If the line changes on the way, give the first frame that differs."""
         patch, state, likeness = self.patch(sample), State.SAME, 1.0
         if not self.template.untouched(patch):
-            beyond = self.film.beside(sample, direction)
+            beyond = self._beyond(sample, direction)
             likeness, strength = self.template.match(patch)
             state = self.template.judge(patch, None if beyond is None else self.patch(beyond), likeness, strength)
         # A slow drift blurs the match long before it flips a pixel, and is what tells a sign from an overlay.
@@ -84,16 +95,29 @@ class Track:
         ):
             self.at = sample
             return State.SAME, sample
+        between = range(self.at + direction, sample, direction)
+        # In another colour, it may have left and come back between the two samples, which luma alone would not show.
+        doubted = between if state is State.SAME and self._recoloured(sample) else ()
+        if (absent := next((f for f in doubted if not self._shows(f)), None)) is not None:
+            return State.REPLACED, absent
         if state is State.SAME:
             self.at, self.course, self.rested = sample, (0, 0), self.rested + 1
             if likeness > 0.9 and self.line == self.mean.line:  # once it has moved, more frames would blur it
                 self.mean.offer(sample)
             return state, sample
-        between = range(self.at + direction, sample, direction)
         if state is State.GONE:
             return state, next((f for f in between if not self._shows(f)), sample)
         changed = flipped if (flipped := self.template.flipped(patch)).any() else self.template.near
         return state, next((f for f in between if self._nearer(f, patch, changed)), sample)
+
+    def _recoloured(self, sample: int) -> bool:
+        s, before, self.tint = self.settings, self.tint, self.film.tint(sample, self.rect)
+        if math.dist(before, self.tint) < s.tinge:
+            return False
+        return math.dist(self.colour, self.film.tint(sample, self.rect, self.template.bright)) > s.recoloured
+
+    def first_shown(self, frames: range) -> int:
+        return next((frame for frame in frames if self._shows(frame)), frames.stop)
 
     def _shows(self, frame: int) -> bool:
         if self.template.shows(self.patch(frame)):
@@ -189,10 +213,8 @@ class Track:
         )
 
     def piece(self, end: float) -> Piece:
-        motion = (self.travel, self.moving, self.carried)
-        return self.mean.piece(
-            Stay(self.start, end, self.first, self.line, self.chain, *motion, hurried=self.clipped or self.arrived)
-        )
+        stay = Stay(self.start, end, self.first, self.line, self.chain, self.travel, self.moving, self.carried)
+        return self.mean.piece(replace(stay, hurried=self.clipped or self.arrived, anew=self.anew))
 
 
 def _outranks(one: Track, other: Track) -> bool:
@@ -205,7 +227,8 @@ class Tracker:
         self.film, self.settings = film, settings or TrackSettings()
         self.tracks: list[Track] = []
         self.crawls: list[Crawl] = []
-        self._ended: list[tuple[Line, float]] = []  # lately, with their ends: going back stops at them
+        self._ended: list[tuple[Track, float]] = []  # lately, with their ends: going back stops at them
+        self.vacated: list[Line] = []  # the places that brief lines left at the latest sample
         self._chains = count()
 
     @property
@@ -214,7 +237,7 @@ class Tracker:
 
     def advance(self, sample: int, lines: Sequence[Line]) -> Iterator[Piece]:
         """Bring every track to `sample`, start tracks for the `lines` found there, and give the pieces that ended."""
-        tracks, self.tracks = self.tracks, []
+        tracks, self.tracks, self.vacated = self.tracks, [], []
         for track in tracks:
             if track.drifts and any(crawl.established and crawl.absorb(track.line) for crawl in self.crawls):
                 continue
@@ -228,15 +251,24 @@ class Tracker:
                 line = better[0] if better else line
             end = self.film.time(frame)
             yield track.piece(end)
-            self._ended.append((track.line, end))
+            self._ended.append((track, end))
+            if state is State.GONE and not track.moves and end - track.start < self.settings.hasty:
+                self.vacated.append(line)
             others = (other for other in tracks if other is not track and other.line.covers(line))
             if state is not State.GONE and not any(_outranks(other, track) for other in others):
                 self.tracks.append(following := Track(self.film, line, sample, track.chain, self.settings))
                 following.start, following.course = end, track.course
+                if state is State.REPLACED:
+                    following.start = self.film.time(following.first_shown(range(frame, sample)))
+                    following.anew = True
         for crawl in self.crawls:
             yield from crawl.advance(sample)
         self.crawls = [crawl for crawl in self.crawls if crawl.running]
-        self._ended = [(line, end) for line, end in self._ended if end > self.film.time(self.film.first)]
+        self._ended = [(track, end) for track, end in self._ended if end > self.film.time(self.film.first)]
+        yield from self.begin(sample, lines)
+
+    def begin(self, sample: int, lines: Sequence[Line]) -> Iterator[Piece]:
+        """Start tracks for those `lines` that none follows yet, and give the pieces found on going back."""
         for line in sorted(lines, key=lambda line: -line.score * line.size):
             covering = [track for track in self.tracks if track.line.covers(line)]
             if any(c.established and c.holds(line) and c.absorb(line) for c in self.crawls) or any(
@@ -260,6 +292,7 @@ class Tracker:
         end = None
         while True:
             state, edited_at = self._go_back(track)
+            track.anew = self._follows_another_colour(track)
             if end is not None:
                 yield track.piece(end)
             # Before an edit lies another line, or the same one on another background. It may not have been seen yet.
@@ -270,19 +303,24 @@ class Tracker:
 
     def _go_back(self, track: Track) -> tuple[State, int]:
         """Find a new track's start, and leave it where it was. Gives what stopped it, and the sample at which."""
-        home = (track.at, track.line, track.rect, track.template)
+        home = (track.at, track.line, track.rect, track.template, track.tint)
         state, frame, course = State.SAME, track.at, None
         while state is State.SAME and (earlier := self.film.beside(track.at, -1)) is not None:
             state, frame = track.step(earlier, -1)
             course = course or track.course
         track.start, track.first = self.film.time(frame + (state is not State.SAME)), track.line
         stopped_at = self.film.beside(track.at, -1)
-        (track.at, track.line, track.rect, track.template), track.course = home, course or (0, 0)
+        (track.at, track.line, track.rect, track.template, track.tint), track.course = home, course or (0, 0)
         return state, track.at if stopped_at is None else stopped_at
+
+    def _follows_another_colour(self, track: Track) -> bool:
+        s = self.settings
+        before = (other for other, end in self._ended if 0 < track.start - end < s.pause)
+        return any(o.line.covers(track.first) and math.dist(o.colour, track.colour) > s.recoloured for o in before)
 
     def _seen(self, line: Line, time: float) -> bool:
         """Whether another track was at this place just before `time`."""
-        lives = [other for other, end in self._ended if end > time - self.film.step]
+        lives = [other.line for other, end in self._ended if end > time - self.film.step]
         lives += [track.line for track in self.tracks if track.start < time]
         return any(line.overlap(other) > 0.6 for other in lives)
 
