@@ -1,7 +1,7 @@
 """The CPU that pictures cost through the library and through the command: `library.py PICTURE... [--busy]`.
 
-Each row is a process of its own, start-up included, and the least of some runs. The last has torch's threads asleep
-while they wait, and one thread: the others should stay near it, even with `--busy`, which keeps every core occupied.
+Each row is a process of its own, start-up included, and the least of some runs. The last is held to one thread.
+The others should stay near it, even with `--busy`, which keeps every core occupied.
 """
 
 import argparse

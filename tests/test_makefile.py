@@ -1,10 +1,11 @@
+import os
 import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+pytestmark = pytest.mark.skipif(os.name == "nt" or not shutil.which("make"), reason="needs make and a Unix shell")
 # Answers the version check with its verdict, and as `-m venv --clear .venv` puts a copy of itself there.
 FAKE = '#!/bin/sh\n[ "$1" = -c ] && exit {old}\nmkdir -p .venv/bin && cp "$0" .venv/bin/python # {name}\n'
 

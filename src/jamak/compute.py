@@ -56,8 +56,6 @@ class Compute:
 
     def threads(self, available: int, *, video: bool) -> int:
         """How many of the caller's `available` threads the nets take."""
-        if video:  # the decoder has most of the work
-            return max(1, available // 2)
-        # OpenMP's threads spin while they wait, unless told otherwise before torch was imported. A still has so many
-        # short steps that on busy cores the spinning costs several times the work.
-        return available if os.environ.get("OMP_WAIT_POLICY", "").upper() == "PASSIVE" else 1
+        # A video's decoder has most of the work. A still has so many short steps that further threads mostly wait for
+        # each other, and since OpenMP's spin while they wait, on busy cores that costs several times the work.
+        return max(1, available // 2) if video else 1

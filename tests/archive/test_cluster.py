@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+from importlib.util import find_spec
 from types import SimpleNamespace
 
 import pytest
@@ -11,7 +12,10 @@ from support.ray_cluster import ENVIRONMENT, ray_cluster
 
 from jamak import Archive, UsageError
 
+needs_ray = pytest.mark.skipif(not find_spec("ray"), reason="Ray is not built for every system and Python")
 
+
+@needs_ray
 def test_ray_gives_the_same_index_though_a_worker_is_killed(archive, videos, tmp_path):
     gate = tmp_path / "gate"
     for number in range(8):
@@ -21,10 +25,10 @@ def test_ray_gives_the_same_index_though_a_worker_is_killed(archive, videos, tmp
     with ray_cluster() as address:
         assert address.startswith("127.0.0.1:")
         command = jamak_command("index", videos, "--db", archive.db, "--ray", address)
-        process = subprocess.Popen(command, env=os.environ | ENVIRONMENT, stderr=subprocess.PIPE, text=True)
+        process = subprocess.Popen(command, env=os.environ | ENVIRONMENT, stderr=subprocess.PIPE, encoding="utf-8")
         try:
             (victim,) = wait_for(lambda: [pid for pid, name in events("read") if name == "3.mp4"])
-            os.kill(victim, signal.SIGKILL)
+            os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
             wait_for(lambda: names_read().count("3.mp4") == 2)
             gate.touch()
             _, said = process.communicate(timeout=120)
@@ -51,6 +55,7 @@ def test_without_ray_the_error_names_the_extra(archive, videos, monkeypatch):
         archive.index(videos, ray="127.0.0.1:1")
 
 
+@needs_ray
 @pytest.mark.parametrize(
     ("option", "flag"), [({"device": "cuda"}, "--device cuda"), ({"decoder": "hardware"}, "hardware")]
 )

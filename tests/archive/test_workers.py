@@ -36,7 +36,7 @@ def test_files_are_read_side_by_side(archive, videos, tmp_path):
 @pytest.mark.parametrize(
     ("does", "cause", "attempts"),
     [
-        ("crash", "the reader crashed on it twice (killed)", 2),
+        ("crash", "the reader crashed on it twice ({})".format("exit status 15" if os.name == "nt" else "killed"), 2),
         ("hang", "reading made no progress for 1.5 s (see --timeout)", 1),
         ("spin", "reading made no progress for 1.5 s (see --timeout)", 1),
         ("bug", "RuntimeError: out of memory", 1),

@@ -40,7 +40,8 @@ def test_version():
 
 
 def test_help_imports_nothing_heavy():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "jamak", "--help"], capture_output=True, text=True)
+    command = [sys.executable, "-X", "importtime", "-m", "jamak", "--help"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8")
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert all(name in done.stdout for name in COMMANDS)

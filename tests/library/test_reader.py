@@ -19,7 +19,6 @@ from torch.utils.data import DataLoader
 
 import jamak
 from jamak import InputError, UsageError, weights
-from jamak.compute import Compute
 from jamak.options import ReadOptions
 
 LINES = ["첫눈 소식", "오늘의 날씨", "강물이 불었다"]
@@ -38,8 +37,7 @@ def clip(tmp_path_factory):
 
 
 @pytest.fixture
-def three_threads(monkeypatch):
-    monkeypatch.delenv("OMP_WAIT_POLICY", raising=False)
+def three_threads():
     before = torch.get_num_threads(), cv2.getNumThreads()
     torch.set_num_threads(3)
     cv2.setNumThreads(3)
@@ -183,9 +181,7 @@ def during_detection(reader, look):
     return seen[0]
 
 
-def test_a_still_takes_one_thread_unless_waiting_ones_sleep_and_a_new_thread_keeps_its_own(
-    reader, three_threads, monkeypatch
-):
+def test_a_still_takes_one_thread_and_a_thread_that_starts_meanwhile_keeps_its_own(reader, three_threads):
     def counts():
         found = [torch.get_num_threads()]
         (thread := threading.Thread(target=lambda: found.append(torch.get_num_threads()))).start()
@@ -193,8 +189,6 @@ def test_a_still_takes_one_thread_unless_waiting_ones_sleep_and_a_new_thread_kee
         return found
 
     assert during_detection(reader, counts) == [1, 3]
-    monkeypatch.setenv("OMP_WAIT_POLICY", "passive")
-    assert Compute.on("cpu").threads(3, video=False) == 3
 
 
 def test_float32_turns_tf32_off_while_it_reads(reader, monkeypatch):

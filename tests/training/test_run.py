@@ -232,7 +232,8 @@ def test_jamak_train_with_ddp_as_two_cpu_processes(tmp_path):
         cwd=tmp_path,
         env=os.environ | {"JAMAK_DATA": str(tmp_path / "data")},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
+        errors="replace",
         timeout=300,
     )
     assert done.returncode == 0, done.stderr
