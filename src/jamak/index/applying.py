@@ -88,8 +88,8 @@ def _wanted(
         spare = max((line.block or 0 for line in read.values()), default=0) + 1
         blocks: dict[object, int] = {}
         for name, line in lacking.items():
-            old_block = name if line.block is None else (line.block, line.start, line.end)
             shown = in_force[name].applied_to(line) if name in in_force else line
+            old_block = line.block if line.text and line.block is not None else line.box, shown.start, shown.end
             there = matching.settled(shown, timeline, blocks.setdefault(old_block, spare + len(blocks)))
             line_id = own_ids[name] if name in own_ids else next(new_ids)
             wanted[line_id] = name, replace(line, block=there.block, lane=there.lane)

@@ -15,13 +15,14 @@ from jamak import formats
 from jamak.errors import InputError, UsageError
 from jamak.formats.cues import cues_of
 from jamak.formats.selection import LANGUAGES, Selection
+from jamak.formats.sparing import note_written
 from jamak.index import applying, choices, edits, lines
 from jamak.index.choices import Choice
 from jamak.index.database import opened, transaction
 from jamak.index.files import File
 from jamak.lanes import check_lanes, lanes_of, parse_lanes
 from jamak.results import DEFAULT_KINDS, KINDS, ROLES, Caption, Kind, Reading
-from jamak.web.common import Fields, Id, Json, Number, about, file_of, saved_as, stem_of
+from jamak.web.common import Fields, Id, Json, Number, about, file_of, line_of, saved_as, stem_of
 from jamak.web.watching import playing
 
 _MOST_STEPS = 500  # of the history, in an answer
@@ -67,14 +68,7 @@ class _Sheet:
     def _line(self, line_id: int, line: Caption) -> Json:
         record = self.records.get(line_id)
         read = record.base if record and record.base.text else line
-        return {
-            "id": line_id,
-            **line.to_dict(),
-            "edited": line.edited,
-            "revision": record.revision if record else 0,
-            "read": record.base.text if record and record.corrected_at else None,
-            "seen_at": round((read.start + read.end) / 2, 3),
-        }
+        return line_of(line_id, line, record) | {"seen_at": round((read.start + read.end) / 2, 3)}
 
     def to_dict(self) -> Json:
         chosen, choice = self.chosen(), self.choice
@@ -125,8 +119,9 @@ def routes(index: str) -> APIRouter:
     def get_cues(file_id: Id) -> Response:
         with opened(index) as db, transaction(db, write=False):
             sheet, steps = _Sheet(db, file_of(db, file_id)), edits.steps(db, file_id)
+            shots = [shot.to_dict() for shot in lines.shots_of(db, file_id)]
         history = {way: some[-_MOST_STEPS:] for way, some in steps.items()}
-        more = {"warning": sheet.file.warning, "history": history}
+        more = {"warning": sheet.file.warning, "read_at": sheet.file.read_at, "shots": shots, "history": history}
         return JSONResponse({**about(sheet.file), **playing(sheet.file), **more, **sheet.to_dict()})
 
     @api.put("/files/{file_id}/choice")
@@ -163,6 +158,8 @@ def routes(index: str) -> APIRouter:
                 reading = _selected(lines.reading_of(db, file), format, kinds, lanes, language)
         text = formats.render(reading, format, ROLES, placed=placed).removeprefix("\ufeff")
         content = text.encode("utf-8-sig" if format in ("csv", "smi") else "utf-8", "backslashreplace")
+        if format in formats.SUBTITLE_FORMATS:
+            note_written(content)  # saved beside its video, it must not be indexed as a second source
         return Response(content, media_type="text/plain", headers=saved_as(f"{stem_of(file)}.{format}"))
 
     return api

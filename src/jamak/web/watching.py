@@ -11,7 +11,7 @@ from fastapi.responses import FileResponse, Response
 
 from jamak.archive import pictures
 from jamak.errors import InputError, UsageError
-from jamak.index import applying, lines
+from jamak.index import applying, lines, texts
 from jamak.index.database import opened, transaction
 from jamak.index.files import File
 from jamak.index.rundown import rundown
@@ -20,7 +20,7 @@ from jamak.results import Box
 from jamak.web import clips
 from jamak.web.common import Id, Json, about, caption_of, details_of, file_of, line_of, saved_as, stem_of
 
-_PICTURE_SIZES = {"thumbnail": (480, 480), "frame": (1920, 1920), "line": (1400, 1400), "part": (1000, 1000)}
+_PICTURE_SIZES = {"thumbnail": (480, 480), "frame": (1920, 1920), "line": (1400, 1400), "part": (1920, 400)}
 _LINE_MARGIN = 0.3  # of a letter's size: enough to show whether the box cut one
 _MOST_FRAME_SECONDS = 10
 
@@ -44,11 +44,12 @@ def _media_type(file: File) -> str | None:
 
 def _text_routes(api: APIRouter, index: str) -> None:
     @api.get("/files/{file_id}")
-    def get_file(file_id: Id) -> Json:
+    def get_file(file_id: Id, origin: Annotated[list[texts.Origin] | None, Query()] = None) -> Json:
         with opened(index) as db, transaction(db, write=False):
             file, records = file_of(db, file_id), applying.records(db, file_id)
             shots = [shot.to_dict() for shot in lines.shots_of(db, file_id)]
-            captions = [line_of(key, line, records.get(key)) for key, line in lines.of_file(db, file_id).items()]
+            found = texts.of_file(db, file_id, origin or ["picture"]).items()
+            captions = [line_of(key, line, records.get(key)) | {"origin": texts.origin_of(key)} for key, line in found]
             stories = [{"id": ids[0], **story.to_dict()} for ids, story in rundown(db, file_id, file.duration)]
             more = {**details_of(db, file), "warning": file.warning, "rundown": stories}
         return {**about(file), **playing(file), "shots": shots, "captions": captions, **more}
@@ -88,13 +89,18 @@ def _media_routes(api: APIRouter, index: str, made: clips.Clips) -> None:
 
     @api.get("/files/{file_id}/frame")
     def get_frame(
-        file_id: Id, t: Seconds, box: Annotated[str | None, Query(pattern=r"^([0-9]{1,5},){3}[0-9]{1,5}$")] = None
+        file_id: Id,
+        t: Seconds,
+        box: Annotated[str | None, Query(pattern=r"^([0-9]{1,5},){3}[0-9]{1,5}$")] = None,
+        read_at: float | None = None,
     ) -> Response:
         file = present(file_id)
+        # An address that names the reading can never mean another picture, so a browser may keep it.
+        kept = {"Cache-Control": "private, max-age=86400"} if read_at == file.read_at else None
         if box is None:
-            return Response(jpeg(file, t, "frame", None), media_type="image/jpeg")
+            return Response(jpeg(file, t, "frame", None), media_type="image/jpeg", headers=kept)
         left, top, right, bottom = map(int, box.split(","))
-        return Response(small_jpeg(file, t, "part", (left, top, right, bottom)), media_type="image/jpeg")
+        return Response(small_jpeg(file, t, "part", (left, top, right, bottom)), media_type="image/jpeg", headers=kept)
 
     @api.get("/files/{file_id}/frames")
     def get_frame_times(file_id: Id, start: Seconds, end: Seconds) -> Json:
