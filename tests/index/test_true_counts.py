@@ -3,12 +3,16 @@
 import warnings
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support.indexes import line, put, put_lines, texts
 
 from jamak import JamakWarning, Reading, UsageError
 from jamak.index import store
 from jamak.index.database import opened, transaction
 from jamak.index.details import correct
+from jamak.index.tokens import fold
+from jamak.index.words import Word
 
 pytestmark = pytest.mark.filterwarnings("error::jamak.JamakWarning")
 LINES = ["북한이 주적", "‘이주민’과 함께", "이주 노동자", "강제이주 정책", "이주민 센터", "이 주에 만나요"]
@@ -53,6 +57,14 @@ def test_narrowing_holds_for_every_way_of_matching(tmp_path):
         ("한만국", {"fuzzy": True, "word_start": True}, 0),
     ]:
         assert len(archive.search(query, **options)) == archive.count(query, **options)[0].hits == count, query
+
+
+@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@given(st.text("가나", min_size=1, max_size=3), st.text("가나 ·…,_1a", max_size=9))
+def test_the_quick_way_finds_the_same_places(word, text):
+    quick, thorough = Word(word), Word(word)
+    thorough._pattern = None
+    assert (quick.places(text), quick.is_in(fold(text))) == (thorough.places(text), thorough.is_in(fold(text)))
 
 
 def test_a_space_that_the_query_has_is_not_crossed(tmp_path):

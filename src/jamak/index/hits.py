@@ -12,6 +12,13 @@ from jamak.index.texts import Origin, origin_of
 from jamak.index.words import Span, Word
 from jamak.results import Box, Kind, Role, Shot
 
+_SHOT = "FROM shots AS s WHERE s.file_id = line.file_id AND s.start <= line.start ORDER BY s.start DESC, s.end DESC"
+# In one statement, since most of a first page's time goes into making its hits.
+_HIT = (
+    f"SELECT path, aired, channel, programme, (SELECT s.start {_SHOT}), (SELECT s.end {_SHOT}), {lines.COLUMNS} "
+    "FROM captions AS line CROSS JOIN files ON files.id = line.file_id WHERE line.id = ?"
+)
+
 
 def _clock(seconds: float) -> str:
     """The whole seconds that have passed, as a player shows them."""
@@ -94,10 +101,11 @@ def hit(
     word_start: bool = False,
 ) -> Hit:
     """Stored lines as one hit, with the places of `words` in it."""
-    caption, file_id = lines.joined(db, line_ids), line_ids[0] >> LINE_BITS
-    path, aired, channel, programme = db.execute(
-        "SELECT path, aired, channel, programme FROM files WHERE id = ?", [file_id]
-    ).fetchone()
+    path, aired, channel, programme, start, end, *row = db.execute(_HIT, line_ids[:1]).fetchone()
+    caption, shot = lines.from_row(row), None if start is None else Shot(start, end)
+    if len(line_ids) > 1:
+        caption = lines.joined(db, line_ids)
+        shot = lines.shot_at(db, line_ids[0] >> LINE_BITS, caption.start)
     return Hit(
         source=os.fsdecode(path),
         text=caption.text,
@@ -106,7 +114,7 @@ def hit(
         box=caption.box,
         confidence=caption.confidence,
         role=caption.role,
-        shot=lines.shot_at(db, file_id, caption.start),
+        shot=shot,
         spans=_spans(caption.text, words, word_start),
         exact=exact,
         kind=caption.kind,

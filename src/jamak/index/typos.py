@@ -5,6 +5,7 @@ import string
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 from jamak import hangul
 from jamak.index.tokens import JOINED_CONSONANTS
@@ -12,7 +13,9 @@ from jamak.index.tokens import JOINED_CONSONANTS
 _CONSONANTS = hangul.INITIALS + "".join(JOINED_CONSONANTS.values())
 _VOWEL_PAIRS = ("ㅗㅏ", "ㅗㅐ", "ㅗㅣ", "ㅜㅓ", "ㅜㅔ", "ㅜㅣ", "ㅡㅣ")
 _JOINED = JOINED_CONSONANTS | dict(zip(_VOWEL_PAIRS, "ㅘㅙㅚㅝㅞㅟㅢ", strict=True))
-_SYLLABLE = re.compile(r"([ㄱ-ㅎ])([ㅏ-ㅣ]{1,2})([ㄱ-ㅎ]{0,2})(?![ㅏ-ㅣ])")
+_SYLLABLE = re.compile(r"[ㄱ-ㅎ][ㅏ-ㅣ]{1,2}[ㄱ-ㅎ]{0,2}(?![ㅏ-ㅣ])")
+_SYLLABLES = re.compile(f"(?:{_SYLLABLE.pattern})*")
+_PARTS = re.compile("([ㅏ-ㅣ]+)")
 _KEYBOARD = str.maketrans(
     "qwertyuiopasdfghjklzxcvbnmQWERTOP", "ㅂㅈㄷㄱㅅㅛㅕㅑㅐㅔㅁㄴㅇㄹㅎㅗㅓㅏㅣㅋㅌㅊㅍㅠㅜㅡㅃㅉㄸㄲㅆㅒㅖ"
 )
@@ -41,21 +44,21 @@ def _spell(char: str) -> str:
     return hangul.INITIALS[initial] + hangul.VOWELS[vowel] + hangul.FINALS[final]
 
 
+@cache
+def _composed(jamo: str) -> str:
+    """The syllable that is typed so, or "?" if there is none."""
+    initial, vowel, final = (_JOINED.get(part, part) for part in _PARTS.split(jamo))
+    if initial not in hangul.INITIALS or len(vowel) > 1 or final not in hangul.FINALS:
+        return "?"
+    return hangul.compose(hangul.INITIALS.index(initial), hangul.VOWELS.index(vowel), hangul.FINALS.index(final))
+
+
 def _assemble(jamo: str) -> str | None:
     """The syllables that typing `jamo` gives, or None if any jamo is left standing alone."""
-    syllables, at = "", 0
-    while at < len(jamo):
-        found = _SYLLABLE.match(jamo, at)
-        if not found:
-            return None
-        initial, vowel, final = (_JOINED.get(part, part) for part in found.groups())
-        if initial not in hangul.INITIALS or len(vowel) > 1 or final not in hangul.FINALS:
-            return None
-        syllables += hangul.compose(
-            hangul.INITIALS.index(initial), hangul.VOWELS.index(vowel), hangul.FINALS.index(final)
-        )
-        at = found.end()
-    return syllables
+    if not _SYLLABLES.fullmatch(jamo):
+        return None
+    syllables = "".join(map(_composed, _SYLLABLE.findall(jamo)))
+    return None if "?" in syllables else syllables
 
 
 def _edits(jamo: str) -> Iterator[str]:
@@ -71,6 +74,11 @@ def _edits(jamo: str) -> Iterator[str]:
                 yield before + other + after[1:]
 
 
+@lru_cache(maxsize=256)  # a query's words are tried together and apart
+def _respelt(syllables: str) -> frozenset[str]:
+    return frozenset(filter(None, map(_assemble, set(_edits("".join(map(_spell, syllables)))))))
+
+
 def _mended(word: str) -> Iterator[tuple[int, int, str]]:
     for start, char in enumerate(word):
         if char in _LATIN and len(word) >= _SHORTEST_LATIN:
@@ -80,9 +88,7 @@ def _mended(word: str) -> Iterator[tuple[int, int, str]]:
         for start in range(run.start(), max(run.end() - 1, run.start() + 1)):
             stop = min(start + 2, run.end())
             if not any(map(_is_jamo, word[:start] + word[stop:])):
-                for edit in _edits("".join(map(_spell, word[start:stop]))):
-                    if mend := _assemble(edit):
-                        yield start, stop, mend
+                yield from ((start, stop, mend) for mend in _respelt(word[start:stop]))
 
 
 def slips(word: str) -> list[Slip]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 
 from jamak import hangul
 from jamak.index import hanja
@@ -11,7 +11,8 @@ from jamak.index.typos import Slip, slips
 
 Span = tuple[int, int]
 
-_WORDS = re.compile(r"[^\W_]+")
+_SYLLABLES = re.compile("[가-힣]+")
+_ORDINARY = re.compile("[ -~가-힣·…‘’“”]*")  # no Hanja, and no mark that folds to a letter
 
 
 @cache
@@ -49,8 +50,12 @@ class Word:
         self.text = text
         self.has_initials = initials and any(char in hangul.INITIALS for char in text)
         self._accepts = [_stands_for(char, self.has_initials) for char in text]
-        self._is_plain = hangul.is_syllable(text[0]) and not forgiving  # its first letter is written as it is folded
         self._slips = slips(text) if forgiving else []
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str] | None:
+        """For a word of syllables, what `spans` finds in an ordinary line, at a tenth of the cost."""
+        return re.compile(r"[\W_]*".join(self.text)) if not self._slips and _SYLLABLES.fullmatch(self.text) else None
 
     def expression(self) -> str:
         """Matches every line that holds the word, and few others. Empty if the index cannot narrow the search."""
@@ -70,19 +75,24 @@ class Word:
         return _joined("AND", parts)
 
     def is_in(self, line: str) -> bool:
-        return self.text in line or any(self.spans(line))
+        if self.text in line:
+            return True
+        return bool(
+            self._pattern.search(line) if self._pattern and _ORDINARY.fullmatch(line) else any(self.spans(line))
+        )
 
     def places(self, text: str, *, word_start: bool = False) -> list[Span]:
         """The stretches of a line, as it is written, that match. With `word_start`, those with which a word begins."""
-        at = origins(text)
-        found = [(at[start], at[stop - 1] + 1) for start, stop in self.spans(fold(text)) if stop <= len(at)]
+        if self._pattern and _ORDINARY.fullmatch(text):
+            found = [match.span() for match in self._pattern.finditer(text)]
+        else:
+            at = origins(text)
+            found = [(at[start], at[stop - 1] + 1) for start, stop in self.spans(fold(text)) if stop <= len(at)]
         return [span for span in found if not (word_start and text[: span[0]][-1:].isalnum())]
 
     def starts_a_word(self, text: str) -> bool:
         if text.startswith(self.text) or f" {self.text}" in text:
             return True
-        if self._is_plain and not any(word[0] in self._accepts[0] for word in _WORDS.findall(text)):
-            return False
         return bool(self.places(text, word_start=True))
 
     def spans(self, line: str) -> Iterator[Span]:
