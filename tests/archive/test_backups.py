@@ -32,6 +32,21 @@ def lose_a_page(path):
         file.write(bytes(4096))
 
 
+def lose_the_head(path):
+    with path.open("r+b") as file:
+        file.write(bytes(4096))
+
+
+def apply_a_stale_log(path):
+    """As when last night's backup is copied over an index whose indexer was killed."""
+    archive_of(path, *(f"{number}번째 새 자막" for number in range(2000)))
+    with opened(path):
+        archive_of(path, "하나")
+        log = path.with_name("jamak.db-wal").read_bytes()
+    shutil.copy("last.db", path)
+    path.with_name("jamak.db-wal").write_bytes(log)
+
+
 def garble_the_tokens(path):
     with closing(sqlite3.connect(path)) as db, db:
         db.execute("DELETE FROM tokens_data WHERE id = (SELECT max(id) FROM tokens_data)")
@@ -69,7 +84,7 @@ def test_a_log_that_outlived_its_index_is_not_applied_to_the_backup(archive, tmp
     assert contents(archive.db) == contents("last.db")
 
 
-@pytest.mark.parametrize("damage", [cut_short, lose_a_page, garble_the_tokens])
+@pytest.mark.parametrize("damage", [cut_short, lose_a_page, lose_the_head, apply_a_stale_log, garble_the_tokens])
 def test_damage_is_found_and_never_backed_up_or_restored(archive, tmp_path, damage):
     archive.backup("last.db")
     good = contents("last.db")
@@ -79,7 +94,7 @@ def test_damage_is_found_and_never_backed_up_or_restored(archive, tmp_path, dama
     assert (result.exit_code, "jamak.db is damaged" in result.stdout) == (1, True)
     with pytest.raises(InputError, match=r"jamak\.db: the index is damaged"):
         archive.backup("last.db")
-    assert sorted(os.listdir()) == ["jamak.db", "last.db"]
+    assert (contents("last.db"), list(tmp_path.glob("*partial*"))) == (good, [])
 
     kept = archive.restore("last.db")
     assert (contents(archive.db), archive.check().ok) == (good, True)

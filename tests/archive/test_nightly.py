@@ -11,7 +11,7 @@ from datetime import datetime
 import pytest
 from support.canned import jamak
 from support.fake_reader import fake_video, names_read, while_reading
-from support.indexes import correct, held
+from support.indexes import contents, correct, held
 
 from jamak import InputError, JamakWarning, UsageError
 from jamak.archive import Forgotten, Summary
@@ -160,6 +160,46 @@ def test_the_log_has_times_and_the_summary_comes_as_json(archive, videos):
     assert (summary["ok"], summary["read"], summary["failed_again"]) == (False, 1, 0)
     assert summary["failed"] == [{"path": str(videos / "bad.ts"), "cause": "not a video"}]
     assert datetime.fromisoformat(summary["started"]) <= datetime.fromisoformat(summary["ended"])
+
+
+def test_a_pattern_is_remembered_holds_below_its_folder_and_tells_of_misfits(archive, videos):
+    def dated():
+        return [(file.aired, file.channel) for file in archive.files()]
+
+    fake_video(videos / "2019" / "마을방송" / "0412.ts", "하나")
+    archive.index(videos, pattern="{year}/{channel}/{month}{day}")
+    fake_video(videos / "2019" / "마을방송" / "0413.ts", "두울")
+    archive.index(videos / "2019")
+    fake_video(videos / "odd.ts", "세엣")
+    with pytest.warns(JamakWarning, match=r"does not fit .*odd\.ts"):
+        archive.index()
+    assert dated() == [("2019-04-12", "마을방송"), ("2019-04-13", "마을방송"), (None, None)]
+    with pytest.warns(JamakWarning, match="no longer indexed with --pattern"):
+        archive.index(videos)
+    assert ("2019-04-12", "마을방송") not in dated()
+    for paths, pattern in (([videos], "{weekday}"), ([], "{year}"), ([videos / "odd.ts"], "{year}")):
+        with pytest.raises(UsageError, match="pattern"):
+            archive.index(*paths, pattern=pattern)
+
+
+@pytest.mark.parametrize("paths", [[], ["videos/a.ts"]])
+def test_a_sidecar_is_followed_without_reading_its_video(archive, videos, paths):
+    fake_video(videos / "a.ts", "하나")
+    archive.index(videos, exclude="*.en.srt")
+    for name, text in (("a.srt", "옆 자막"), ("a.en.srt", "beside")):
+        (videos / name).write_text(f"1\n00:00:00,000 --> 00:00:01,000\n{text}\n", encoding="utf-8")
+    (videos / "a.smi").write_bytes(b"\0\1\2")
+    with pytest.warns(JamakWarning, match=r"a\.smi"):
+        summary = archive.index(*paths)
+    status = archive.status()
+    assert (summary.subtitled, summary.passed_over, status.subtitles) == (1, {}, {"sidecar": 1})
+    assert (len(archive.search("옆 자막")), list(status.warnings), names_read()) == (
+        1,
+        [str(videos / "a.ts")],
+        ["a.ts"],
+    )
+    archive.forget(videos)
+    assert not any(contents(archive.db).values())
 
 
 NAMES = ["a.ts", "a_Proxy.MP4", "proxy/b.ts", "2019/proxy/c.ts", "2019/d.ts", "[저화질] e.ts"]

@@ -50,7 +50,7 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
     use_fake_reader(monkeypatch, tmp_path)
     fake_video(tmp_path / "tv" / "a.mp4", "하나", "둘")
     fake_video(tmp_path / "tv" / "b.mp4", does="fail")
-    (tmp_path / "tv" / "a.smi").write_text("<SAMI>")
+    (tmp_path / "tv" / "lone.smi").write_text("<SAMI>")
     result = jamak("index", "tv", "nowhere")
     assert (result.exit_code, result.stdout) == (1, "")
     *errors, passed, summary = result.stderr.splitlines()
@@ -74,7 +74,7 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
     ]
     assert json.loads(jamak("status", "--format", "json").stdout)["outdated"] == [str(tmp_path / "tv" / "a.mp4")]
     (tmp_path / "tv" / "b.mp4").unlink()
-    (tmp_path / "tv" / "a.smi").unlink()
+    (tmp_path / "tv" / "lone.smi").unlink()
     result = jamak("index", "tv", "--prune")
     assert (result.exit_code, result.stderr[:36]) == (0, "0 files read, 1 unchanged, 1 pruned,")
 

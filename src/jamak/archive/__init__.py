@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Self
 
-from jamak.archive import upkeep
+from jamak.archive import merging, upkeep
 from jamak.archive.base import StrPath
 from jamak.archive.editing import Editing
 from jamak.archive.folders import Folder
 from jamak.archive.listing import Recording
+from jamak.archive.merging import Conflict, Merged
 from jamak.archive.queries import Queries
 from jamak.archive.status import Status, status
 from jamak.archive.summary import TIMEOUT, Summary
@@ -25,10 +26,12 @@ __all__ = [
     "Appearance",
     "Archive",
     "Check",
+    "Conflict",
     "Count",
     "Folder",
     "Forgotten",
     "Hit",
+    "Merged",
     "Person",
     "Recording",
     "Status",
@@ -109,6 +112,14 @@ class Archive(Queries, Editing):
     def forget(self, *paths: StrPath | Iterable[StrPath]) -> Forgotten:
         """Take out the files and remembered folders at or under `paths`, whether or not they exist."""
         return upkeep.forget(self.db, _flat(paths))
+
+    def merge(self, *others: StrPath | Iterable[StrPath]) -> Merged:
+        """Take in other indexes' files, corrections and dates. The others are not changed."""
+        return merging.merge(self.db, _flat(others), lambda done, total: None)
+
+    def conflicts(self) -> list[Conflict]:
+        """Where the indexes that were merged into this one differed from it."""
+        return merging.conflicts(self.db)
 
     def backup(self, file: StrPath) -> None:
         """Copy the index to `file`. An earlier backup there is replaced only by a whole and undamaged one."""

@@ -11,9 +11,26 @@ from pathlib import Path
 from typing import Any, Self
 
 from jamak.archive.summary import TIMEOUT
-from jamak.index import details, files
+from jamak.index import details, files, patterns
 from jamak.index.database import transaction
 from jamak.options import ReadOptions
+
+_FLAGS = {"start": "from", "end": "to", "regions": "region", "checkpoints": "checkpoint"}
+
+
+def as_flags(options: Mapping[str, Any]) -> str:
+    """A folder's options as the command line has them."""
+    flags = []
+    for name, value in options.items():
+        flag = "--" + "no-" * (value is False) + _FLAGS.get(name, name).replace("_", "-")
+        if isinstance(value, bool):
+            flags.append(flag)
+        elif name == "words":
+            flags.append(f"{flag} ({len(value):,} word{'s' * (len(value) > 1)})")
+        else:
+            for each in value if isinstance(value, list) else [value]:
+                flags.append(f"{flag} {','.join(map(str, each)) if isinstance(each, list) else repr(each)}")
+    return " ".join(flags)
 
 
 def _chosen(options: Any) -> dict[str, Any]:
@@ -110,17 +127,19 @@ def note_done(db: sqlite3.Connection, paths: Iterable[str]) -> None:
         db.executemany("UPDATE folders SET indexed_at = ? WHERE path = ? AND error IS NULL", rows)
 
 
-def apply_patterns(db: sqlite3.Connection, paths: Iterable[str], options: Mapping[str, FolderOptions]) -> None:
-    """Give each file the pattern of the nearest folder above it that has one."""
-    patterns = sorted(((root, each.pattern) for root, each in options.items() if each.pattern), reverse=True)
+def apply_patterns(db: sqlite3.Connection, paths: Iterable[str], options: Mapping[str, FolderOptions]) -> list[str]:
+    """Give each file the pattern of the nearest folder above it that has one. Returns the new misfits."""
+    given = sorted(((root, each.pattern) for root, each in options.items() if each.pattern), reverse=True)
     rows = db.execute("SELECT path, pattern_root, pattern FROM files WHERE pattern IS NOT NULL")
     known = {os.fsdecode(path): (os.fsdecode(root), pattern) for path, root, pattern in rows}
-    if not patterns and not known:
-        return
+    misfits = []
     with transaction(db):
-        for path in paths:
-            wanted = next((pair for pair in patterns if is_within(path, pair[0])), None)
+        for path in paths if given or known else ():
+            wanted = next((pair for pair in given if is_within(path, pair[0])), None)
             if wanted != known.get(path) and (file := files.by_path(db, path)):
                 values = (files.stored(wanted[0]), wanted[1]) if wanted else (None, None)
                 db.execute("UPDATE files SET pattern_root = ?, pattern = ? WHERE id = ?", [*values, file.id])
                 details.refresh(db, file.id)
+                if wanted and not patterns.fits(wanted[1], files.readable(os.path.relpath(path, wanted[0]))):
+                    misfits.append(path)
+    return misfits

@@ -136,7 +136,7 @@ def _read(reader: Reader, weights: str, options: ReadOptions, job: Job, send: Ca
         warnings.simplefilter("always", JamakWarning)
         reading = reader.read(job.path, progress)
     notes = [str(note.message).removeprefix(f"{job.path}: ") for note in caught if note.category is JamakWarning]
-    splices = _splices(reading, lambda: report(1.0))
+    splices = _splices(reading, options.stream, lambda: report(1.0))
     sample, digest = content.sample(job.path), content.digest(job.path, lambda: report(1.0))
     # Opening a file can itself change its status, where a scanner marks what it has seen. Two hashes outweigh that.
     compared = slice(2 if is_recent else None)
@@ -148,13 +148,13 @@ def _read(reader: Reader, weights: str, options: ReadOptions, job: Job, send: Ca
     return Result(reading, stamp, weights, settings_of(options), "; ".join(notes) or None, splices)
 
 
-def _splices(reading: Reading, alive: Callable[[], None]) -> Splices | None:
+def _splices(reading: Reading, stream: int | None, alive: Callable[[], None]) -> Splices | None:
     """Where the file's clock jumps, so that the page can go straight to any moment. None if that cannot be told."""
     if not reading.duration or not is_video(read_head(reading.source)):
         return None
     from jamak.video.seeking import find_splices
 
     try:
-        return find_splices(reading.source, reading.duration, alive)
+        return find_splices(reading.source, reading.duration, alive, stream)
     except InputError:
         return None

@@ -83,9 +83,12 @@ def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
 
 
 def name_services(
-    db: sqlite3.Connection, everything: Iterable[Found], unread: Collection[str], alive: Callable[[], None]
+    db: sqlite3.Connection, everything: Iterable[Found], unread: Mapping[str, int | None], alive: Callable[[], None]
 ) -> None:
-    """Look for the name that a transport stream gives its channel: once a file, and again when it has changed."""
+    """Look for the name that a transport stream gives its channel: once a file, and again whenever it is read.
+
+    `unread` has the `--stream` with which each file is about to be read.
+    """
     known = {os.fsdecode(path): rest for path, *rest in db.execute("SELECT path, id, service FROM files")}
     names = {}
     for found in everything:
@@ -93,8 +96,9 @@ def name_services(
         if file_id is None or (service is not None and found.path not in unread):
             continue
         alive()
+        stream = unread.get(found.path, found.known and found.known.settings.get("stream"))
         try:
-            names[file_id] = service_name(found.path)
+            names[file_id] = service_name(found.path, stream)
         except OSError:
             continue  # reading it will report the cause
     if names:

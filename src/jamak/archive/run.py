@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import filterfalse
 from operator import attrgetter
 from pathlib import Path
 
-from jamak.archive import catalogue, copying, folders, matching, plan
+from jamak.archive import catalogue, copying, folders, matching, plan, sidecars
 from jamak.archive.claims import Claims
 from jamak.archive.content import Found
 from jamak.archive.dispatch import Dispatcher, Outcome, ReadElsewhere, Task, Unfinished
@@ -24,13 +25,15 @@ from jamak.archive.supervisor import Supervisor
 from jamak.archive.walk import Exclusions, Walk
 from jamak.archive.workers import LocalPool, Pool
 from jamak.errors import InputError, JamakError, JamakWarning, UsageError
-from jamak.index import files, store
+from jamak.index import files, patterns, store
 from jamak.index.database import opened
 from jamak.index.files import File
 from jamak.index.store import Result
 from jamak.options import ReadOptions
 
 _PLACES_NAMED = 5
+# Options that describe a folder, and so are more likely forgotten than given up.
+_MISSED = ("exclude", "pattern", "regions", "stream", "words", "checkpoints")
 _NO_PATHS = "name the files or folders to index; after that, `jamak index` alone goes through the same folders"
 _EMPTY = "it holds no videos now; mount its disk, or drop it with `jamak forget`"
 
@@ -55,6 +58,8 @@ class RunOptions:
             raise UsageError(f"the timeout must be more than 0 seconds, not {self.timeout}")
         if not all(glob.strip("/") for glob in self.exclude):
             raise UsageError("a glob to exclude is empty")
+        if self.pattern is not None:
+            patterns.check_pattern(self.pattern)
 
     def means_remembered(self, paths: Sequence[object]) -> bool:
         """Whether a run with these paths goes through the remembered folders."""
@@ -112,25 +117,41 @@ class Run:
         with opened(self._index, create=bool(paths) or os.path.exists(self._index)) as db:
             roots = self._roots(db, [files.canonical(path) for path in paths])
             walk, everything = self._walk(db, roots)
-            unread, unfinished = self._compare(db, everything)
-            plan.follow_failures(db, unread)
-            self._failures = plan.failures(db)
-            ids = store.enlist(db, [found.path for found in (*unread, *unfinished)])
-            folders.apply_patterns(db, (found.path for found in everything), self._folders)
-            tasks = [Task(id_, found) for id_, found in zip(ids, unread, strict=False) if not self._reuse(db, found)]
-            if roots or options.prune:
-                self._prune(db, roots, walk)
-            plan.name_services(db, everything, {found.path for found in unread}, self._alive)
+            tasks = self._plan(db, roots, walk, everything)
             if listed:  # before the reading, which may take days
                 count, problems = catalogue.apply(db, listed, roots)
                 self._count(catalogued=count)
                 for problem in (*listed.problems, *problems):
                     self._observer.warned(problem)
+            unread = {task.found.path for task in tasks}
+            self._index_texts(db, walk, [found.path for found in everything if found.path not in unread])
             if tasks:
                 self._read(db, tasks)
+                self._index_texts(db, walk, [task.found.path for task in tasks])
             folders.note_done(db, roots)
             self._count(partial=len(set(plan.partial(db)).intersection(found.path for found in everything)))
         return self.summary
+
+    def _plan(self, db: sqlite3.Connection, roots: list[str], walk: Walk, everything: list[Found]) -> list[Task]:
+        """Record all that needs no reading, and return the rest."""
+        unread, unfinished = self._compare(db, everything)
+        plan.follow_failures(db, unread)
+        self._failures = plan.failures(db)
+        ids = store.enlist(db, [found.path for found in (*unread, *unfinished)])
+        if misfits := folders.apply_patterns(db, (found.path for found in everything), self._folders):
+            others = f" and {len(misfits) - 1:,} more" if misfits[1:] else ""
+            self._observer.warned(f"the folder's --pattern does not fit {misfits[0]}{others}; names are used instead")
+        tasks = [Task(id_, found) for id_, found in zip(ids, unread, strict=False) if not self._reuse(db, found)]
+        if roots or self._options.prune:
+            self._prune(db, roots, walk)
+        streams = {found.path: self._folders[found.root].reading.stream for found in unread}
+        plan.name_services(db, filterfalse(set(unfinished).__contains__, everything), streams, self._alive)
+        return tasks
+
+    def _index_texts(self, db: sqlite3.Connection, walk: Walk, paths: list[str]) -> None:
+        """Of sidecars and text tracks."""
+        own = [each for path in paths for each in walk.sidecars.get(path, ())]
+        self._count(subtitled=sidecars.refresh(db, paths, own, self._observer.warned, self._alive))
 
     def _roots(self, db: sqlite3.Connection, named: list[str]) -> list[str]:
         """What to walk. Folders that are named are remembered at once, so that a bare run can finish a stopped one."""
@@ -142,11 +163,11 @@ class Run:
             return list(self._folders)
         there = list(filter(os.path.isdir, named))
         for root in there:
-            old = self._folders.get(root, self._given)
-            dropped = [f"--exclude {glob!r}" for glob in old.exclude if not self._given.exclude]
-            dropped += [f"--pattern {old.pattern!r}"] if old.pattern and not self._given.pattern else []
-            if dropped:
-                self._observer.warned(f"{root} is no longer indexed with {' '.join(dropped)}, which was not given")
+            old, new = self._folders.get(root, self._given).to_dict(), self._given.to_dict()
+            if dropped := {name: value for name, value in old.items() if name in _MISSED and name not in new}:
+                self._observer.warned(
+                    f"{root} is no longer indexed with {folders.as_flags(dropped)}, which was not given"
+                )
         folders.remember(db, there, self._given)
         self._folders |= dict.fromkeys(named, self._given)
         return named

@@ -36,6 +36,7 @@ class Status:
     doubtful: dict[str, str] = field(default_factory=dict)  # why each file's reading may be wrong
     folders: tuple[Folder, ...] = ()
     pruned: int = 0  # readings that are kept in case their files come back
+    subtitles: dict[str, int] = field(default_factory=dict)  # lines from sidecars and tracks, by origin
 
 
 def totals(db: sqlite3.Connection) -> dict[str, Any]:
@@ -52,6 +53,17 @@ def doubtful(db: sqlite3.Connection) -> dict[str, str]:
     return {os.fsdecode(path): DOUBTS[doubt] for path, doubt in rows}
 
 
+def _warnings(db: sqlite3.Connection) -> dict[str, str]:
+    """Of each file's reading, and of its sidecars and tracks."""
+    found: dict[str, list[str]] = {}
+    for _, path, warning in db.execute(
+        "SELECT id, path, warning FROM files WHERE warning IS NOT NULL UNION ALL SELECT id, path, texts.warning "
+        "FROM texts JOIN files ON id = file_id WHERE texts.warning IS NOT NULL ORDER BY 1"
+    ):
+        found.setdefault(os.fsdecode(path), []).append(warning)
+    return {path: "; ".join(warnings) for path, warnings in found.items()}
+
+
 def _weights_now(settings: dict[str, Any]) -> str | None:
     try:
         checkpoints = tuple(map(Path, settings.get("checkpoints", ())))
@@ -61,19 +73,16 @@ def _weights_now(settings: dict[str, Any]) -> str | None:
 
 
 def status(db: sqlite3.Connection) -> Status:
-    def causes(column: str) -> dict[str, str]:
-        rows = db.execute(f"SELECT path, {column} FROM files WHERE {column} IS NOT NULL ORDER BY id")
-        return {os.fsdecode(path): cause for path, cause in rows}
-
     with transaction(db, write=False):
         query = "SELECT path, weights, settings, has_kinds FROM files WHERE read_at IS NOT NULL ORDER BY id"
         read = [(os.fsdecode(path), *rest) for path, *rest in db.execute(query)]
         parsed = {settings: json.loads(settings) for settings in {row[2] for row in read}}
         now = {settings: _weights_now(values) for settings, values in parsed.items()}
+        failed = db.execute("SELECT path, error FROM files WHERE error IS NOT NULL ORDER BY id").fetchall()
         return Status(
             **totals(db),
-            failures=causes("error"),
-            warnings=causes("warning"),
+            failures={os.fsdecode(path): cause for path, cause in failed},
+            warnings=_warnings(db),
             outdated=tuple(
                 path for path, weights, settings, has_kinds in read if weights != now[settings] or not has_kinds
             ),
@@ -84,4 +93,5 @@ def status(db: sqlite3.Connection) -> Status:
             doubtful=doubtful(db),
             folders=tuple(folders.remembered(db)),
             pruned=db.execute("SELECT count(*) FROM pruned").fetchone()[0],
+            subtitles=dict(db.execute("SELECT origin, sum(lines) FROM texts WHERE lines GROUP BY 1")),
         )

@@ -17,7 +17,7 @@ class Summary:
 
     `restored` files got back the reading that they had when they were pruned. `waiting` ones are still being written.
     `excluded` counts a folder as one. Of `partial` files, a stretch of time is unread. `failed_again` is how many of
-    `failed` had failed before, and have not changed since.
+    `failed` had failed before, and have not changed since. `subtitled` files have new text from sidecars or tracks.
     """
 
     read: int = 0
@@ -34,6 +34,7 @@ class Summary:
     restored: int = 0
     waiting: int = 0
     excluded: int = 0
+    subtitled: int = 0
     partial: int = field(default=0, compare=False)
     failed_again: int = field(default=0, compare=False)
 

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -86,12 +87,14 @@ def _meant(path: StrPath, known: Sequence[str]) -> list[str]:
     raise InputError(path, "not in the index, so nothing was forgotten")
 
 
-def _damage(db: sqlite3.Connection) -> list[str]:
+def damage_of(db: sqlite3.Connection) -> list[str]:
     with transaction(db, write=False):
         found = [line for (text,) in db.execute("PRAGMA integrity_check(20)") for line in text.splitlines()]
         if found != ["ok"]:
             return [line for line in found if not line.startswith("***")]
         lost = {table for table, *_ in db.execute("PRAGMA foreign_key_check")}
+        if db.execute("SELECT 1 FROM captions WHERE file_id NOT IN (SELECT id FROM files)").fetchone():
+            lost.add("captions")
         # Before SQLite 3.44 that check does not look into full-text tables, and their own needs the right to write.
         for (table,) in db.execute("SELECT name FROM sqlite_master WHERE sql LIKE '%USING fts5%'").fetchall():
             db.execute(f'CREATE VIRTUAL TABLE temp."{table} terms" USING fts5vocab (main, "{table}", row)')
@@ -104,7 +107,7 @@ def check(index: StrPath, hash: bool, progress: Callable[[int, int], None]) -> C
     """`progress` is called with the files hashed so far, and their number."""
     try:
         with opened(index, upgrade=False) as db:  # an upgrade would write to a file that may be damaged
-            damage = _damage(db)
+            damage = damage_of(db)
     except DamageError as error:
         damage = [str(error.__cause__)]
     if damage:
@@ -118,21 +121,23 @@ def check(index: StrPath, hash: bool, progress: Callable[[int, int], None]) -> C
         if not file or not file.content:
             continue
         try:
-            found = content.Found(file.path, os.stat(file.path), file, "", lambda n=done: progress(n, len(ids)))  # type: ignore[misc]
-            same = found.is_stamped and found.digest == file.content.digest
+            found = content.Found(file.path, os.stat(file.path), file, "", partial(progress, done, len(ids)))
+            if not found.is_stamped:
+                unhashed[file.path] = "changed since it was indexed"
+                continue
+            is_same = found.digest == file.content.digest
         except OSError as error:
             unhashed[file.path] = cause_of(error)
             continue
-        if not found.is_stamped:
-            unhashed[file.path] = "changed since it was indexed"
-            continue
         hashed += 1
-        mismatched += [] if same else [file.path]
-        if (file.doubt or not same) and os.access(index, os.W_OK):
+        if not is_same:
+            mismatched.append(file.path)
+        if (file.doubt or not is_same) and os.access(index, os.W_OK):
             with opened(index) as db:
-                store.confirm(db, {file.id: found.holding(file.content)}, hashed=True) if same else store.refute(
-                    db, file
-                )
+                if is_same:
+                    store.confirm(db, {file.id: found.holding(file.content)}, hashed=True)
+                else:
+                    store.refute(db, file)
     with opened(index) as db, transaction(db, write=False):
         return Check((), doubtful(db), tuple(plan.partial(db)), hashed, tuple(mismatched), unhashed)
 
@@ -201,7 +206,7 @@ def backup(index: StrPath, file: StrPath) -> None:
         if beside(target, "-wal").exists() and beside(target, "-wal").stat().st_size:
             raise InputError(file, "an index that is in use, and not a backup; name another file")
     with opened(index, upgrade=False) as db, _copied(db, target) as copy:
-        if _damage(copy):
+        if damage_of(copy):
             raise InputError(index, "the index is damaged, so no backup was made or replaced; see `jamak check`")
 
 
@@ -211,7 +216,7 @@ def restore(index: StrPath, file: StrPath) -> Path | None:
     if os.path.isfile(file) and not os.path.getsize(file):
         raise InputError(file, "the file is empty")
     with opened_other(file) as source:
-        if _damage(source):
+        if damage_of(source):
             raise InputError(file, "the backup is damaged, so the index was left as it is")
         target = Path(os.path.realpath(index))
         names = (target.with_name(f"{target.stem}.replaced-{number}{target.suffix}") for number in count(1))

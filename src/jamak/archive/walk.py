@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from jamak.archive import sidecars
 from jamak.errors import InputError
 from jamak.index.files import fold_path
 from jamak.video.files import cause_of, is_wanted
@@ -66,7 +67,9 @@ class Walk:
     ) -> None:
         self._own = {os.path.realpath(index) + ending for ending in _BESIDE_AN_INDEX}
         self._is_excluded, self._on_error = is_excluded, on_error
-        self.passed_over = Counter[str]()  # the other files, by suffix
+        self.passed_over = Counter[str]()  # the other files, by suffix, but for sidecars
+        self.sidecars: dict[str, list[str]] = {}  # of each video that has any
+        self._subtitle_files: set[str] = set()
         self.unreadable: dict[str, str] = {}  # the cause for each path
         self.excluded: list[str] = []  # files and folders
         self.filled: set[str] = set()  # the roots that hold a video or a still
@@ -77,7 +80,7 @@ class Walk:
         A file named outright always counts, and is its own root.
         """
         seen: set[str] = set()
-        given = set(roots)
+        given, videos = set(roots), []
         stack = [_Entry(root, root, ()) for root in reversed(roots)]
         while stack:
             entry = stack.pop()
@@ -96,6 +99,7 @@ class Walk:
                 elif stat.S_ISREG(status.st_mode):
                     seen.add(path)
                     self.filled.update(entry.roots)
+                    videos.append(path)
                     yield path, status, entry.roots[-1]
                 elif named:
                     self._on_error(InputError(path, "a pipe or a device, not a file"))
@@ -103,6 +107,11 @@ class Walk:
                 if not (named and isinstance(error, FileNotFoundError | NotADirectoryError)):  # a slip in typing
                     self.unreadable[path] = cause_of(error)
                 self._on_error(InputError(path, cause_of(error)))
+        walked = self._subtitle_files - given
+        for path in {os.path.dirname(path): path for path in videos if path in given}.values():
+            self._subtitle_files.update(each for each in sidecars.beside(path) if not self._is_excluded(each))
+        self.sidecars = sidecars.pair(videos, self._subtitle_files)
+        self.passed_over.update(map(_suffix, sorted(walked.difference(*self.sidecars.values()))))
 
     def _children(self, folder: _Entry, given: set[str]) -> Iterator[_Entry]:
         with os.scandir(folder.path) as entries:
@@ -117,5 +126,11 @@ class Walk:
                 self.excluded.append(entry.path)
             elif is_folder or is_wanted(path):
                 yield _Entry(path, route, folder.roots)
+            elif sidecars.is_subtitle(entry.name):
+                self._subtitle_files.add(path)
             elif path not in given:
-                self.passed_over[os.path.splitext(entry.name)[1].lower()] += 1
+                self.passed_over[_suffix(path)] += 1
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()

@@ -50,6 +50,9 @@ def closing_on_sigterm() -> Iterator[None]:
         for number in ours:
             signal.signal(number, signal.SIG_DFL)
         if heard:
+            from jamak.index.database import remove_copies
+
+            remove_copies()
             signal.raise_signal(heard[0])
             raise SystemExit(128 + heard[0])  # the first process of a container outlives its own signals
 

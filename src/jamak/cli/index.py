@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated
@@ -85,7 +86,8 @@ def index(
     timed = logs_to_a_file() or (unattended and not sys.stderr.isatty())
     say = partial(log, timed=timed)
     started, began = time.time(), time.monotonic()
-    with closing_on_sigterm(), showing() as show:
+    with closing_on_sigterm(), showing() as show, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         run = Run(db, chosen, options, Watcher(show, say, unattended=unattended))
         try:
             summary = run(paths or [])
@@ -125,7 +127,11 @@ def _describe(summary: "Summary", elapsed: float) -> str:
         read += f" ({clock(summary.duration)} of video, {counted(summary.captions, 'caption')})"
     counts = {"unchanged": summary.unchanged, "moved": summary.moved, "copied": summary.copied}
     counts |= {"restored": summary.restored, "pruned": summary.pruned, "catalogued": summary.catalogued}
-    counts |= {"excluded": summary.excluded, "still being written": summary.waiting}
+    counts |= {
+        "with new subtitles": summary.subtitled,
+        "excluded": summary.excluded,
+        "still being written": summary.waiting,
+    }
     again = f" ({summary.failed_again:,} as before)" if summary.failed_again else ""
     rest = [f"{count:,} {name}" for name, count in {**counts, f"failed{again}": len(summary.failed)}.items() if count]
     if not summary.read and not rest:

@@ -1,10 +1,11 @@
 """`jamak serve`."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
 
-from jamak.cli.archive_common import DEFAULT_DB, Db
+from jamak.cli.archive_common import DEFAULT_DB, Db, closing_on_sigterm
 from jamak.cli.common import say
 
 
@@ -19,11 +20,16 @@ def serve(
         typer.Option("--token", metavar="SECRET", envvar="JAMAK_TOKEN", help="What visitors must give to get in."),
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the page.")] = False,
+    read_only: Annotated[
+        bool, typer.Option("--read-only", help="Take no corrections, and write nothing to the index or beside it.")
+    ] = False,
 ) -> None:
     """Open the search page."""
+    from jamak.index import database
     from jamak.web.server import run
 
     def announce(url: str) -> None:
         say(f"searching {db} at {url} (Ctrl-C stops)")
 
-    run(db, host=host, port=port, token=token, browser=not no_browser, announce=announce)
+    with closing_on_sigterm(), database.read_only(db) if read_only else nullcontext():
+        run(db, host=host, port=port, token=token, browser=not no_browser, announce=announce, read_only=read_only)

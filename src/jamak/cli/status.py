@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from jamak.archive import Folder
 
 _LISTED = 20
-_FLAGS = {"start": "from", "end": "to", "regions": "region", "checkpoints": "checkpoint"}
 DOUBTFUL = "whose text may be wrong; `jamak index --doubtful` reads again"
 PARTIAL = "with a partial reading (--from or --to); `jamak index PATH --outdated` reads in full"
 
@@ -35,6 +34,8 @@ def status(db: Db = DEFAULT_DB, everything: Everything = False, format: Format =
         return
     counts = (found.shots, "shot"), (found.captions, "caption"), (found.corrections, "correction")
     print(f"{counted(found.files, 'file')}, {clock(found.duration)} of video:", ", ".join(counted(*c) for c in counts))
+    if found.subtitles:
+        print(", ".join(f"{counted(lines, 'line')} from {origin}s" for origin, lines in found.subtitles.items()))
     if found.waiting:
         print(f"{counted(found.waiting, 'file')} waiting to be read")
     if found.pruned:
@@ -59,18 +60,11 @@ def status(db: Db = DEFAULT_DB, everything: Everything = False, format: Format =
 
 
 def _describe(folder: "Folder") -> str:
-    flags = []
-    for name, value in folder.options.items():
-        flag = "--" + "no-" * (value is False) + _FLAGS.get(name, name).replace("_", "-")
-        if isinstance(value, bool):
-            flags.append(flag)
-        elif name == "words":
-            flags.append(f"{flag} ({counted(len(value), 'word')})")
-        else:
-            for each in value if isinstance(value, list) else [value]:
-                flags.append(f"{flag} {','.join(map(str, each)) if isinstance(each, list) else repr(each)}")
+    from jamak.archive.folders import as_flags
+
+    flags = as_flags(folder.options)
     when = f"last indexed {shown_date(folder.indexed_at)}" if folder.indexed_at else "not yet indexed to the end"
-    rest = (f", with {' '.join(flags)}" if flags else "") + (f"; {folder.error}" if folder.error else "")
+    rest = (f", with {flags}" if flags else "") + (f"; {folder.error}" if folder.error else "")
     return f"{shown(folder.path)}: {when}{plain(rest)}"
 
 

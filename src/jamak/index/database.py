@@ -153,20 +153,20 @@ def _stamp(path: Path) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def check_undisturbed(db: sqlite3.Connection) -> None:
+    """What was read without locks may be wrong, or look damaged, if the owner wrote to the file meanwhile."""
+    if isinstance(db, _Connection) and db.stamp and db.stamp != _stamp(db.path):
+        raise InputError(db.path, "the index changed while it was being read; try again")
+
+
 @contextmanager
 def _undisturbed(db: _Connection) -> Iterator[None]:
-    """What was read without locks may be wrong, or look damaged, if the owner wrote to the file meanwhile."""
-
-    def check() -> None:
-        if db.stamp and db.stamp != _stamp(db.path):
-            raise InputError(db.path, "the index changed while it was being read; try again")
-
     try:
         yield
     except Exception:
-        check()
+        check_undisturbed(db)
         raise
-    check()
+    check_undisturbed(db)
 
 
 def _uri(path: PurePath) -> str:
@@ -209,7 +209,15 @@ def _look_first(path: Path) -> None:
     except sqlite3.DatabaseError as error:
         # Seen without its log or journal, an index of ours can look damaged while it is being written.
         if _code(error) == sqlite3.SQLITE_NOTADB and not unfinished:
+            if _has_our_tables(path):
+                raise DamageError(path, _CAUSES[sqlite3.SQLITE_CORRUPT]) from error
             raise
+
+
+def _has_our_tables(path: Path) -> bool:
+    """Whether a file that SQLite does not know is an index whose first bytes were destroyed."""
+    with path.open("rb") as file:
+        return _size(path) % 4096 == 0 and b"folded_path TEXT NOT NULL" in file.read(1 << 20)
 
 
 def _open(path: Path, create: bool, read_only: bool, upgrade: bool) -> _Connection:
@@ -346,6 +354,11 @@ def _upgraded_copy(path: Path, stamp: tuple[int, int], log_size: int) -> "Tempor
         old.backup(new)
         _migrate(new, path)
     return folder
+
+
+def remove_copies() -> None:
+    """For a process that is about to end without Python's own tidying."""
+    _upgraded_copy.cache_clear()
 
 
 def _migrate(db: sqlite3.Connection, path: Path) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, astuple, dataclass, field, replace
 from typing import Any
 
-from jamak.index import corrections, details, files, lines
+from jamak.index import corrections, details, files, lines, texts
 from jamak.index.database import transaction
 from jamak.index.files import Content, File, Splices
 from jamak.results import Reading
@@ -77,7 +77,7 @@ def save(db: sqlite3.Connection, path: str, result: Result) -> None:
         db.executemany("INSERT OR IGNORE INTO shots VALUES (?, ?, ?)", shots)
 
         db.execute("DELETE FROM pruned WHERE digest = ?", [content.digest])
-        details.inherit(db, file_id, content.digest)
+        details.inherit(db, file_id, content.digest, reading)
         corrections.place(db, file_id, path, reading, content.digest)
 
 
@@ -181,6 +181,7 @@ def forget(db: sqlite3.Connection, file_id: int) -> int:
 def _forget(db: sqlite3.Connection, file: File) -> int:
     result = result_of(db, file) if file.content and not files.copies_of(db, file.id) else None
     details.bequeath(db, file.id)
+    texts.forget(db, file.id)
     homeless = corrections.release(db, file)
     db.execute("DELETE FROM files WHERE id = ?", [file.id])
     if result:

@@ -26,6 +26,15 @@ _STATEMENTS = (
         result BLOB NOT NULL        -- JSON, deflated
     )""",
     "CREATE INDEX pruned_by_sample ON pruned (size, sample)",
+    """CREATE TABLE conflicts (     -- where a merged index differed from this one
+        path TEXT NOT NULL,
+        start REAL,                 -- of a line; NULL for what is said of the whole file
+        field TEXT NOT NULL,
+        kept TEXT NOT NULL,
+        other TEXT NOT NULL,
+        merged TEXT NOT NULL        -- that index's path
+    )""",
+    "CREATE INDEX conflicts_by_path ON conflicts (path)",
     "UPDATE files SET covered = duration",
     # Earlier versions hashed a file after reading it, and did not notice a change that kept its size. Reading seldom
     # takes longer than the video lasts.
