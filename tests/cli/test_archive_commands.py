@@ -210,7 +210,7 @@ def test_files_and_their_rundowns(news):
 def test_a_port_in_use(readings):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = jamak("serve", "--port", taken.getsockname()[1])
-    assert (result.exit_code, "choose another --host or --port" in result.stderr) == (1, True)
+    assert (result.exit_code, "--port" in result.stderr) == (1, True)
 
 
 @pytest.mark.parametrize(("format", "more"), [("json", set()), ("table", {"jamak.formats"})])

@@ -63,7 +63,8 @@ def test_a_version_1_index_gets_its_dates_and_its_roles_stand_for_kinds(version_
         None,
         None,
     )
-    assert len(archive.search("서울", kinds="subtitle")) == archive.count("서울")[0].mentions == 1
+    with pytest.warns(JamakWarning, match="2 files were left out"):
+        assert len(archive.search("서울", kinds="subtitle")) == archive.count("서울")[0].mentions == 1
     with pytest.warns(JamakWarning, match="1 of the files was read before .* --outdated"):
         assert archive.people() == []
     migrated = contents(version_1)

@@ -54,11 +54,6 @@ def failures(db: sqlite3.Connection) -> dict[str, tuple[int, int]]:
     return {os.fsdecode(path): (size, mtime_ns) for path, size, mtime_ns in rows}
 
 
-def partial(db: sqlite3.Connection) -> list[str]:
-    """The files of which `--from` or `--to` left a part unread."""
-    return [os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE covered < duration ORDER BY id")]
-
-
 def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
     """Let each file that failed, and has since moved to one of the `unread` paths, be listed there alone.
 

@@ -20,6 +20,7 @@ from jamak.archive.folders import FolderOptions
 from jamak.archive.jobs import Failed
 from jamak.archive.matching import is_missing
 from jamak.archive.settings import read_as_well, settings_of
+from jamak.archive.status import partly_read
 from jamak.archive.summary import TIMEOUT, Summary
 from jamak.archive.supervisor import Supervisor
 from jamak.archive.walk import Exclusions, Walk
@@ -129,7 +130,7 @@ class Run:
                 self._read(db, tasks)
                 self._index_texts(db, walk, [task.found.path for task in tasks])
             folders.note_done(db, roots)
-            self._count(partial=len(set(plan.partial(db)).intersection(found.path for found in everything)))
+            self._count(partial=len(set(partly_read(db)).intersection(found.path for found in everything)))
         return self.summary
 
     def _plan(self, db: sqlite3.Connection, roots: list[str], walk: Walk, everything: list[Found]) -> list[Task]:

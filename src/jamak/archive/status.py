@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from jamak.archive import folders, plan
+from jamak.archive import folders
 from jamak.archive.folders import Folder
 from jamak.errors import JamakError
 from jamak.index import corrections, store
@@ -46,6 +46,11 @@ def totals(db: sqlite3.Connection) -> dict[str, Any]:
         [corrections.total(db)],
     ).fetchone()
     return dict(zip(("files", "duration", "shots", "captions", "corrections", "waiting"), row, strict=True))
+
+
+def partly_read(db: sqlite3.Connection) -> list[str]:
+    """The files of which `--from` or `--to` left a part unread."""
+    return [os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE covered < duration ORDER BY id")]
 
 
 def doubtful(db: sqlite3.Connection) -> dict[str, str]:
@@ -89,7 +94,7 @@ def status(db: sqlite3.Connection) -> Status:
             skimmed=tuple(path for path, _, settings, _ in read if parsed[settings].get("skim")),
             unreadable=store.unreadable(db),
             kept_corrections=corrections.waiting(db),
-            partial=tuple(plan.partial(db)),
+            partial=tuple(partly_read(db)),
             doubtful=doubtful(db),
             folders=tuple(folders.remembered(db)),
             pruned=db.execute("SELECT count(*) FROM pruned").fetchone()[0],

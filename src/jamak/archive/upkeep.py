@@ -13,9 +13,9 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from jamak.archive import content, folders, plan
+from jamak.archive import content, folders
 from jamak.archive.base import StrPath
-from jamak.archive.status import doubtful
+from jamak.archive.status import doubtful, partly_read
 from jamak.errors import InputError, JamakWarning, UsageError, cause_of
 from jamak.index import files, store
 from jamak.index.database import DamageError, beside, opened, transaction
@@ -139,7 +139,7 @@ def check(index: StrPath, hash: bool, progress: Callable[[int, int], None]) -> C
                 else:
                     store.refute(db, file)
     with opened(index) as db, transaction(db, write=False):
-        return Check((), doubtful(db), tuple(plan.partial(db)), hashed, tuple(mismatched), unhashed)
+        return Check((), doubtful(db), tuple(partly_read(db)), hashed, tuple(mismatched), unhashed)
 
 
 def _copy(source: sqlite3.Connection, target: sqlite3.Connection) -> None:
