@@ -119,7 +119,7 @@ def test_any_bytes_give_a_catalogue_or_an_input_error(tmp_path_factory, header, 
 
 def test_the_page_comes_before_the_catalogue_and_that_before_the_name_and_both_last(archive, videos, tmp_path):
     fake_video(videos / "KBS_20190412_뉴스9.mp4", "가")
-    (tmp_path / "list.csv").write_text("file,aired,channel\nKBS_20190412_뉴스9.mp4,2019-04-11,KBS1\n")
+    (tmp_path / "list.csv").write_text("file,aired,channel\nKBS_20190412_뉴스9.mp4,2019-04-11,KBS1\n", "utf-8")
     archive.index(videos, catalogue=tmp_path / "list.csv")
     with opened(archive.db) as db, transaction(db):
         details.correct(db, 1, {"channel": "KBS2"})

@@ -198,10 +198,8 @@ def test_a_recording_that_begins_between_key_frames_is_not_damaged(tmp_path):
         unicodedata.normalize("NFD", "한글"),
         "part%d",
         "%03d",
-        "12:30",
-        "concat:a|b",
         "-x",
-        "a?b#c",
+        *(["12:30", "concat:a|b", "a?b#c"] if os.name != "nt" else []),
     ],
 )
 def test_awkward_names(tmp_path, monkeypatch, name):

@@ -60,14 +60,14 @@ def count(
         split=split,
         **filters,
     )
+    if plot is not None and counts:  # first, since `| head` ends the command at the table
+        chart.save(chart.draw(counts, by, split, per_hour=per_hour), plot)
     printer.write_records(Count, counts, lambda: _table(counts, by, split, per_hour))
     _tell_of_spaces(counts)
     if counts and all(row.group is None for row in counts):
         what = by if by in ("channel", "programme") else "date" if by == "year" else f"date that tells its {by}"
         say(f"none of these files has a {what}; `jamak index --catalogue FILE.csv` gives them one")
-    if plot is not None and counts:
-        chart.save(chart.draw(counts, by, split, per_hour=per_hour), plot)
-    elif plot is not None:
+    if plot is not None and not counts:
         say(f"there is nothing to draw, so {plot} was not written")
 
 

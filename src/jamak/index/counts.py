@@ -1,7 +1,7 @@
 """How often words were on screen: over time, by channel, or by programme."""
 
 import sqlite3
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
@@ -128,11 +128,9 @@ def count(
 
 
 def _by_form(tallies: Mapping[Cell, _Tally], groups: Sequence[Cell]) -> list[Cell]:
-    """Within each group, the forms that are commonest in the whole count come first."""
-    totals, places = Counter[str | None](), {group: place for place, (group, _) in enumerate(groups)}
-    for (_, form), tally in tallies.items():
-        totals[form] += tally.mentions
-    return sorted(tallies, key=lambda cell: (places[cell[0]], -totals[cell[1]], cell[1]))
+    """Within each group, the commonest first."""
+    places = {group: place for place, (group, _) in enumerate(groups)}
+    return sorted(tallies, key=lambda cell: (places[cell[0]], -tallies[cell].mentions, cell[1]))
 
 
 def _tallies(

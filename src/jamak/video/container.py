@@ -125,14 +125,6 @@ def open_input(
     return Input(path, part, source, container, stream, hardware, on_air, unread)
 
 
-def open_stream(path: str | os.PathLike[str]) -> tuple[InputContainer, VideoStream]:
-    """The file and its main video stream, read by FFmpeg itself. The caller closes the container."""
-    with open_input(path) as opened:
-        name, index = opened.source.name, opened.stream.index
-    container = av.open(name, container_options=_SAFE, options=DECODER_LIMIT, metadata_errors="replace")
-    return container, next(each for each in container.streams.video if each.index == index)
-
-
 def _in_software(source: Source) -> InputContainer:
     try:
         return open_container(source, DECODER_LIMIT)
