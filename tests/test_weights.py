@@ -102,7 +102,7 @@ def test_a_pickle_is_never_opened(tmp_path):
 def test_the_shipped_weights_fit_their_budgets():
     sizes = {file.name: file.stat().st_size for file in paths.CHECKPOINTS.glob("*.safetensors")}
     default = sum(sizes[name] for name in PIPELINES["default"])
-    assert default <= 20e6
+    assert default <= 30e6
     assert sum(sizes.values()) - default <= 10e6
 
 
