@@ -20,7 +20,7 @@ const rounded = (seconds) => Math.round(seconds * 1000) / 1000;
 export const set = ({ id, revision }, values) => ({ id, revision, ...values });
 
 /** @param {Sheet} sheet @param {SheetLine} line @param {Partial<Stretch>} times */
-function timed(sheet, line, times) {
+export function timed(sheet, line, times) {
   const { start, end } = { ...timesOf(sheet, line), ...times };
   if (!(start >= 0 && end - start >= LEAST)) throw new Refusal("badTimes");
   return set(line, { start: rounded(start), end: rounded(end) });

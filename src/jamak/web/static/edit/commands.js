@@ -99,6 +99,26 @@ function toDoubt(desk, way) {
   if (!seekLine(desk, way, isDoubtful)) session.tell(() => say("noDoubts"));
 }
 
+/** @param {Choice} choice @param {SheetLane} lane */
+export const isOn = ({ on, off }, { lane, usual }) => on.includes(lane) || (!off.includes(lane) && usual > 0);
+
+/** A lane that is switched twice is as it was: it goes by its lines' kinds again. @param {Desk} desk @param {SheetLane} lane */
+export function switchLane({ session }, lane) {
+  const wanted = !isOn(session.choice, lane);
+  const [on, off] = [session.choice.on, session.choice.off].map((some) => some.filter((each) => each !== lane.lane));
+  if (wanted !== lane.usual > 0) (wanted ? on : off).push(lane.lane);
+  session.choose({ on, off });
+}
+
+/** @param {Desk} desk */
+function dropLane(desk) {
+  const { session } = desk;
+  const lane = session.sheet.answer.lanes.find((each) => each.lane === session.place?.line.lane);
+  if (!lane || !isOn(session.choice, lane)) return;
+  switchLane(desk, lane);
+  session.tell(() => say("laneOff", lane.lane));
+}
+
 /** The lines that are not in the file, though their lane is not switched off. @param {Sheet} sheet */
 export const strays = ({ leftOut, answer }) => leftOut.filter(({ lane }) => !answer.choice.off.includes(lane ?? -1));
 
@@ -184,6 +204,12 @@ function mark(desk, side) {
       side === "start" && time >= cue.end && !cueAt(sheet, time) ? sheet.cues[begunAt(sheet, time) + 1] : cue;
     return changes.retime(sheet, meant ?? cue, { [side]: time });
   });
+}
+
+/** @param {Desk} desk @param {"start" | "end"} side */
+function markLine(desk, side) {
+  const now = desk.frames.now();
+  editHere(desk, "retime", async (sheet, { line }) => [changes.timed(sheet, line, { [side]: await now })]);
 }
 
 /** @param {Desk} desk @param {number} seconds */
@@ -313,6 +339,8 @@ export const COMMANDS = {
   secondBack: { keys: ["Shift+←"], repeats: true, run: ({ playback }) => playback.seek(playback.time - 1) },
   startHere: { keys: ["I"], run: (desk) => mark(desk, "start") },
   endHere: { keys: ["O"], run: (desk) => mark(desk, "end") },
+  startLineHere: { keys: ["Shift+I"], run: (desk) => markLine(desk, "start") },
+  endLineHere: { keys: ["Shift+O"], run: (desk) => markLine(desk, "end") },
   typeTimes: { keys: ["T"], run: () => focus("#cues .time") },
   earlier: { keys: [","], run: (desk) => nudge(desk, -NUDGE) },
   later: { keys: ["."], run: (desk) => nudge(desk, NUDGE) },
@@ -339,6 +367,7 @@ export const COMMANDS = {
     keys: KINDS.map((_, place) => String(place + 1)),
     run: (desk, event) => setKind(desk, KINDS[Number(event?.code.at(-1)) - 1]),
   },
+  dropLane: { keys: ["X"], run: dropLane },
   reset: {
     keys: ["Shift+R"],
     run: (desk) =>

@@ -7,7 +7,7 @@ import { say as common } from "../core/words.js";
 import { retime } from "./changes.js";
 import { editHere, focus, select } from "./commands.js";
 import { TextField, TimeField } from "./fields.js";
-import { frameAddress, LinePicture } from "./pictures.js";
+import { LinePicture } from "./pictures.js";
 import { isUnsure, runOf, stamp } from "./sheet.js";
 import { draftFor, knownText, tidy } from "./typing.js";
 import { say } from "./words.js";
@@ -38,7 +38,7 @@ function Row({ desk, cue, line, isCurrent }) {
 
   const names = { row: true, current: isCurrent, carried: isCarried, beside: cue.beside.has(line.id), struck: !text };
   return html`<div class=${classes({ ...names, doubtful: isDoubtful })} id=${isCurrent ? "current-line" : null} onClick=${onClick}>
-    ${(!isCarried || isCurrent) && sheet.answer.play && html`<${LinePicture} source=${frameAddress(sheet.answer, line.seen_at, line.box)} />`}
+    ${(!isCarried || isCurrent) && sheet.answer.play && html`<${LinePicture} file=${sheet.answer} line=${line} />`}
     ${
       isTyping
         ? html`<${TextField} desk=${desk} line=${line} />`

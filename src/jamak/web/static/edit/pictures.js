@@ -1,8 +1,11 @@
 // A line's picture. They are fetched two at a time and only when in view, or edits would wait behind them.
 
-import { html, useLayoutEffect, useRef, useState } from "../core/view.js";
+import { classes, html, useLayoutEffect, useRef, useState } from "../core/view.js";
 
 const AT_ONCE = 2;
+const MARGIN = 0.3; // of a letter, which the server leaves round a box
+const LONGEST = 9; // widths of a picture to its height, beyond which it is cut
+const PIECE = 1.5; // the same, of a piece
 
 /** What to do for each picture that is in view and not fetched. @type {Map<Element, () => Promise<unknown>>} */
 const wanted = new Map();
@@ -38,8 +41,16 @@ const watcher = new IntersectionObserver((entries) => {
 export const frameAddress = (file, time, box) =>
   `api/files/${file.file}/frame?t=${time}&read_at=${file.read_at}${box ? `&box=${box.map((edge) => Math.max(0, edge))}` : ""}`;
 
-/** @param {{source: string}} props */
-export function LinePicture({ source }) {
+/**
+ * A long line is cut into pieces, which wrap like words: made to fit, small print could not be read.
+ * @param {{file: SheetAnswer, line: SheetLine}} props
+ */
+export function LinePicture({ file, line }) {
+  const source = frameAddress(file, line.seen_at, line.box);
+  const [width, height] = [line.box[2] - line.box[0], line.box[3] - line.box[1]];
+  const margin = 2 * MARGIN * Math.min(width, height);
+  const shape = (width + margin) / (height + margin) || 1;
+  const count = shape > LONGEST ? Math.ceil(shape / PIECE) : 1;
   const holder = useRef(/** @type {HTMLElement | null} */ (null));
   const [, redraw] = useState({});
   useLayoutEffect(() => {
@@ -57,5 +68,9 @@ export function LinePicture({ source }) {
       wanted.delete(element);
     };
   }, [source]);
-  return html`<span class="crop" ref=${holder}>${fetched.has(source) && html`<img alt="" src=${source} />`}</span>`;
+  const piece = (/** @type {unknown} */ _, /** @type {number} */ place) =>
+    html`<span style=${{ aspectRatio: String(shape / count) }}>
+      ${fetched.has(source) && html`<img alt="" src=${source} style=${{ width: `${100 * count}%`, left: `${-100 * place}%` }} />`}
+    </span>`;
+  return html`<span class=${classes({ crop: true, long: count > 1, upright: shape < 0.7 })} ref=${holder}>${Array.from({ length: count }, piece)}</span>`;
 }

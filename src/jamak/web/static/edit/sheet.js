@@ -24,16 +24,16 @@ export function sheetOf(answer) {
     const shown = rows.flat().map((id) => /** @type {SheetLine} */ (lines.get(id)));
     for (const { id } of shown) sheet.runs.set(id, { first: sheet.runs.get(id)?.first ?? index, last: index });
     const beside = new Set(rows.flatMap((row) => row.slice(1)));
-    return { index, start, end, lines: shown, beside, text: shown.map((line) => line.text).join(" "), flags: [] };
+    return { index, start, end, lines: shown, beside, text: "", flags: [] };
   });
   sheet.leftOut = answer.lines.filter((line) => !sheet.runs.has(line.id) && (line.text || line.read?.text));
-  markDoubts(sheet);
+  describeCues(sheet);
   sheets.set(answer, sheet);
   return sheet;
 }
 
 /** @param {Sheet} sheet */
-function markDoubts(sheet) {
+function describeCues(sheet) {
   /** @type {Map<string, SheetLine>} */
   const latest = new Map();
   for (const cue of sheet.cues) {
@@ -47,6 +47,7 @@ function markDoubts(sheet) {
     }
     const own = ownLines(sheet, [cue]);
     const isMeant = own.length > 0 && own.every((line) => line.edited.includes("text"));
+    cue.text = (arrivals.length ? arrivals : cue.lines).map((line) => line.text).join(" ");
     if (arrivals.some(isUnsure)) cue.flags.push("unsure");
     if (cue.end - cue.start < SHORT && !isMeant) cue.flags.push("short");
     if (arrivals.some((line) => sheet.blinks.has(line.id))) cue.flags.push("blinks");

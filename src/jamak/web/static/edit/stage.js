@@ -7,7 +7,7 @@ import { useTime, useWatch } from "../player/playback.js";
 import { Screen } from "../player/screen.js";
 import { Action } from "./bars.js";
 import { include } from "./changes.js";
-import { strays } from "./commands.js";
+import { isOn, strays, switchLane } from "./commands.js";
 import { frameAddress } from "./pictures.js";
 import { stamp } from "./sheet.js";
 import { say } from "./words.js";
@@ -26,17 +26,6 @@ const placed = ([left, top, right, bottom], { width, height }) => ({
   width: percent(right - left, width),
   height: percent(bottom - top, height),
 });
-
-/** @param {Choice} choice @param {SheetLane} lane */
-const isOn = ({ on, off }, { lane, usual }) => on.includes(lane) || (!off.includes(lane) && usual > 0);
-
-/** A lane that is switched twice is as it was: it goes by its lines' kinds again. @param {Desk} desk @param {SheetLane} lane */
-function toggle({ session }, lane) {
-  const wanted = !isOn(session.choice, lane);
-  const [on, off] = [session.choice.on, session.choice.off].map((some) => some.filter((each) => each !== lane.lane));
-  if (wanted !== lane.usual > 0) (wanted ? on : off).push(lane.lane);
-  session.choose({ on, off });
-}
 
 /** @param {SheetLane} lane */
 const nameOf = ({ lane, kind }) => `${lane} ${kind ? common(`kind_${kind}`) : ""}`;
@@ -57,7 +46,7 @@ function Overlay({ desk, showsLanes }) {
     ${lanes.map(
       (
         lane,
-      ) => html`<div key=${lane.lane} style=${placed(lane.box, file)} title=${lane.examples.join(" / ")} onClick=${() => toggle(desk, lane)}
+      ) => html`<div key=${lane.lane} style=${placed(lane.box, file)} title=${lane.examples.join(" / ")} onClick=${() => switchLane(desk, lane)}
         class=${classes({ lane: true, on: isOn(choice, lane), vast: area(lane.box) > VAST * file.width * file.height })} data-lane=${lane.lane}>
         <span>${lane.lane}</span>
       </div>`,
@@ -117,19 +106,19 @@ export function Stage({ desk }) {
     <${Screen} playback=${playback}><${Overlay} desk=${desk} showsLanes=${showsLanes} /><//>
     ${playback.canPlay && html`<${Transport} desk=${desk} />`}
     <div id="under-stage">
+      <${LeftOut} desk=${desk} />
       <div class="band" id="lanes" role="group" aria-label=${say("lanes")}>
         ${lanes.length > 0 && html`<label title=${say("lanesNote")}><input type="checkbox" checked=${showsLanes} onChange=${() => showLanes(!showsLanes)} />${say("lanes")}</label>`}
         ${lanes.map(
           (
             lane,
           ) => html`<button key=${lane.lane} class="pill" data-lane=${lane.lane} aria-pressed=${isOn(session.choice, lane)}
-            title=${`${say("laneLines", lane.lines)}: ${lane.examples.join(" / ")}`} onClick=${() => toggle(desk, lane)}>
+            title=${`${say("laneLines", lane.lines)}: ${lane.examples.join(" / ")}`} onClick=${() => switchLane(desk, lane)}>
             <b>${nameOf(lane)}</b> <span lang="ko">${lane.examples[0]}</span>
           </button>`,
         )}
         ${!lanes.length && session.sheet.lines.size > 0 && html`<span class="quiet">${say("noLanes")}</span>`}
       </div>
-      <${LeftOut} desk=${desk} />
     </div>
   </section>`;
 }

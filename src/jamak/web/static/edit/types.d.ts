@@ -47,6 +47,7 @@ interface Cue extends Stretch {
   lines: SheetLine[];
   /** Lines that stand on the row of the line before them. */
   beside: Set<number>;
+  /** What is new in it, for the timeline. */
   text: string;
   flags: Flag[];
 }

@@ -59,6 +59,10 @@ export const say = speaker({
     "화면에 영역을 표시합니다. 영역을 누르면 그 글이 파일에 들어가거나 빠집니다.",
     "Show the lanes on the picture. A click on one puts its lines in the file, or takes them out.",
   ],
+  laneOff: [
+    (n) => `${n}번 영역을 껐습니다. 화면 아래에서 다시 켤 수 있습니다.`,
+    (n) => `Lane ${n} is off. Its button under the picture switches it on again.`,
+  ],
   laneLines: [(n) => `${number(n)}줄`, (n) => count(n, "line")],
   noLanes: [
     "예전 버전이 읽은 파일이라 영역이 없습니다. 다시 읽으면 생깁니다.",
@@ -172,6 +176,9 @@ export const say = speaker({
   key_secondBack: ["1초 전으로", "One second back"],
   key_startHere: ["이 프레임에서 자막 시작", "Start the cue at this frame"],
   key_endHere: ["이 프레임 직전에 자막 끝", "End the cue just before this frame"],
+  key_startLineHere: ["이 줄만 이 프레임에서 시작", "Start this line alone at this frame"],
+  key_endLineHere: ["이 줄만 이 프레임 직전에 끝", "End this line alone just before this frame"],
+  key_dropLane: ["이 줄의 영역 끄기", "Switch this line's lane off"],
   key_typeTimes: ["시각 입력", "Type the cue's times"],
   key_earlier: ["0.1초 일찍", "0.1 s earlier"],
   key_later: ["0.1초 늦게", "0.1 s later"],
