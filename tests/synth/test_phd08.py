@@ -25,7 +25,7 @@ def test_reads_records_as_people_save_them(encoding, end, tmp_path):
     ],
 )
 def test_damage_names_the_file(text, cause, tmp_path):
-    (tmp_path / "가.txt").write_text(text)
+    (tmp_path / "가.txt").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=f"가.txt: .*{cause}"):
         [record.ink() for record in records(tmp_path / "가.txt")]
 

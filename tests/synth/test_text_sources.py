@@ -27,7 +27,7 @@ def publish(tmp_path, monkeypatch):
 
     def git(*words):
         command = ["git", "-c", "user.name=test", "-c", "user.email=test@example.com", *words]
-        return subprocess.run(command, cwd=home.parent, check=True, capture_output=True, text=True).stdout.strip()
+        return subprocess.check_output(command, cwd=home.parent, encoding="utf-8").strip()
 
     for name, records in FILES.items():
         (home.parent / name).write_text(json.dumps(records))

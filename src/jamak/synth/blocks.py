@@ -82,7 +82,7 @@ class Arranger:
             if tab := tabs and (not items or rng.random() < 0.6):
                 style, scale = self._tab_style(), rng.choice([1, rng.uniform(0.65, 1.15)])
             if tab or (items and items[-1].tab):
-                gap = rng.uniform(0.5, 1.1)
+                gap = rng.uniform(0.35, 1.1)
             elif items and rng.random() < 0.5:
                 style, scale, gap = self._recoloured(), rng.uniform(0.5, 0.8), rng.uniform(0.7, 1.6)
             self._append(items, self._words(style, rng.randint(2, 7)), gap, scale, tab)

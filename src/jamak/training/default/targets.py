@@ -22,6 +22,7 @@ _LINK_INSET = 0.25  # and the link, which so leaves a whole cell between close n
 _LINK_BAND = 0.42  # half the thickness over which the link is learnt
 _LINK_REACH = 2.5  # how far beyond a line's ends it is learnt
 _HALF_CELL = 0.6 * net.STRIDE  # pixels; a band that is any thinner could fall between two cells
+_SIGN_WEIGHT = 3  # since signs are the rarer in the renders
 
 
 def targets(labels: Sequence[Label], width: int, height: int) -> NDArray[np.float32]:
@@ -94,10 +95,10 @@ def detection_loss(maps: Tensor, wanted: Tensor) -> Tensor:
     if maps.shape[1] > net.LINK:
         linking = wanted[:, LINK_WEIGHT]
         loss = loss + 2 * _hard_entropy(maps[:, net.LINK], wanted[:, net.LINK], linking) / (linking.sum() + 1)
-        overlay = functional.binary_cross_entropy_with_logits(
-            maps[:, net.OVERLAY], wanted[:, net.OVERLAY], inside[:, 0], reduction="sum"
-        )
-        loss = loss + 0.3 * overlay / (inside.sum() + 1)
+        laid = wanted[:, net.OVERLAY]
+        evened = inside[:, 0] * (laid + _SIGN_WEIGHT * (1 - laid))
+        overlay = functional.binary_cross_entropy_with_logits(maps[:, net.OVERLAY], laid, evened, reduction="sum")
+        loss = loss + 0.35 * overlay / (inside.sum() + 1)
     return loss
 
 
