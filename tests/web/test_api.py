@@ -120,7 +120,7 @@ def test_only_what_was_indexed_is_served(client, archive, footage, tmp_path, cha
     put_real(archive.db, reading_of(["사라질 영상"], str(path)))
     path.unlink()
     if change == "changed":
-        path.write_text("something private")
+        path.write_text("something private", encoding="utf-8")
     hit = first_hit(client, "사라질")
     for address in ("files/4/media", "files/4/clip", f"captions/{hit['id']}/picture"):
         response = client.get(f"/api/{address}")

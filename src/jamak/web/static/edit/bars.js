@@ -5,13 +5,14 @@ import { setDraft } from "../core/drafts.js";
 import { fileName, KINDS, kindOf } from "../core/format.js";
 import { classes, html } from "../core/view.js";
 import { say as common } from "../core/words.js";
-import { COMMANDS, focus, goTo, setKind } from "./commands.js";
+import { COMMANDS, setKind } from "./commands.js";
+import { focus, goTo } from "./moving.js";
 import { actionName } from "./session.js";
 import { placeOf } from "./sheet.js";
 import { add, check, draftsOf, isInConflict, keyOf, save } from "./typing.js";
 import { say } from "./words.js";
 
-/** @typedef {import("./commands.js").Desk} Desk */
+/** @typedef {import("./moving.js").Desk} Desk */
 /** @typedef {keyof typeof COMMANDS} Name */
 
 const FORMATS = { srt: "SRT", vtt: "WebVTT", ass: "ASS", smi: "SAMI" };

@@ -7,17 +7,18 @@ import { html, useLayoutEffect, useMemo } from "../core/view.js";
 import { usePlayback } from "../player/playback.js";
 import { Drafts, ListBar, TopBar } from "./bars.js";
 import { retime } from "./changes.js";
-import { BY_KEY, editHere, focus, goTo, keyName, select } from "./commands.js";
+import { BY_KEY, editHere, keyName } from "./commands.js";
 import { NewLine } from "./fields.js";
 import { Frames } from "./frames.js";
 import { CueList } from "./list.js";
+import { focus, goTo, select } from "./moving.js";
 import { Panel } from "./panels.js";
 import { sessionOf } from "./session.js";
 import { cueAt } from "./sheet.js";
 import { Stage } from "./stage.js";
 import { Timeline } from "./timeline/index.js";
 
-/** @typedef {import("./commands.js").Desk} Desk */
+/** @typedef {import("./moving.js").Desk} Desk */
 
 /** @param {Desk} desk @param {KeyboardEvent} event */
 function onKey(desk, event) {

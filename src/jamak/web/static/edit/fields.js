@@ -5,12 +5,13 @@ import { secondsOf } from "../core/format.js";
 import { guardDoubleClick, guardEnter, isComposing } from "../core/keys.js";
 import { html, useLayoutEffect, useRef, useState } from "../core/view.js";
 import { breakLine, split } from "./changes.js";
-import { beside, COMMANDS, focus, goTo, keyName } from "./commands.js";
+import { COMMANDS, keyName } from "./commands.js";
+import { beside, focus, goTo } from "./moving.js";
 import { stamp } from "./sheet.js";
 import { add, check, draftFor, isInConflict, knownText, newKey, save, tidy, type } from "./typing.js";
 import { say } from "./words.js";
 
-/** @typedef {import("./commands.js").Desk} Desk */
+/** @typedef {import("./moving.js").Desk} Desk */
 
 /** Where the caret was, if an edit that arrived has made a new field of the open one. */
 const caret = { line: /** @type {number | null} */ (null), at: 0 };

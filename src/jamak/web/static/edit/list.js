@@ -5,14 +5,15 @@ import { state } from "../core/store.js";
 import { classes, html, memo, useLayoutEffect, useMemo, useRef, useState } from "../core/view.js";
 import { say as common } from "../core/words.js";
 import { retime } from "./changes.js";
-import { editHere, focus, select } from "./commands.js";
+import { editHere } from "./commands.js";
 import { TextField, TimeField } from "./fields.js";
+import { focus, select } from "./moving.js";
 import { LinePicture } from "./pictures.js";
 import { isUnsure, runOf, stamp } from "./sheet.js";
 import { draftFor, knownText, tidy } from "./typing.js";
 import { say } from "./words.js";
 
-/** @typedef {import("./commands.js").Desk} Desk */
+/** @typedef {import("./moving.js").Desk} Desk */
 
 const CHUNK = 20; // seconds
 const HEIGHTS = { cue: 38, line: 66, carried: 24 }; // pixels, to guess the room of cues that are not drawn

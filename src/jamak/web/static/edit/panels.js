@@ -5,11 +5,12 @@ import { guardDoubleClick, guardEnter } from "../core/keys.js";
 import { html, useMemo, useState } from "../core/view.js";
 import { say as common } from "../core/words.js";
 import { Refusal, set } from "./changes.js";
-import { COMMANDS, focus, nudge, seekLine } from "./commands.js";
+import { COMMANDS, nudge } from "./commands.js";
+import { focus, seekLine } from "./moving.js";
 import { linesIn, runOf } from "./sheet.js";
 import { say } from "./words.js";
 
-/** @typedef {import("./commands.js").Desk} Desk */
+/** @typedef {import("./moving.js").Desk} Desk */
 
 const FIELD_KEYS = /** @type {const} */ ([
   ["Enter", "key_saveLine"],

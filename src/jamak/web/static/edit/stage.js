@@ -7,12 +7,13 @@ import { useTime, useWatch } from "../player/playback.js";
 import { Screen } from "../player/screen.js";
 import { Action } from "./bars.js";
 import { include } from "./changes.js";
-import { isOn, strays, switchLane } from "./commands.js";
+import { isOn, switchLane } from "./commands.js";
+import { strays } from "./moving.js";
 import { frameAddress } from "./pictures.js";
 import { stamp } from "./sheet.js";
 import { say } from "./words.js";
 
-/** @typedef {import("./commands.js").Desk} Desk */
+/** @typedef {import("./moving.js").Desk} Desk */
 
 const VAST = 0.3; // of the picture. Such a lane lies over others, so only its label takes a click
 
