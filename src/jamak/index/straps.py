@@ -8,49 +8,14 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from jamak import lexicon
 from jamak.index import hanja
 
 _LONGEST_STRAP = 120  # characters; more is a panel that was taken for a strap
-_COMMON_SURNAMES = "김이박최정강조윤장임한오서신권황안송류전홍유고문양손배백허남심노하곽성차주우구민"
-_SURNAMES = (
-    _COMMON_SURNAMES
-    + "나진지엄채원천방공현함변염여추도소석선설마길연위표명기반라왕금옥육인맹제모탁국어은편용예"
-    + "경봉사부가복태목형피두감음빈동온호범좌팽승간상시갈단견당리림"
-)
-_DOUBLE_SURNAMES = ("남궁", "황보", "제갈", "선우", "독고", "사공", "서문", "동방", "南宮", "皇甫", "諸葛", "鮮于")
-_GIVEN = (
-    "가강건경광구권규균근기길나남다달대덕도동두라란래렬련령례록룡리린림만명모무문미민배범병보복봉빈삼상서석선섭성세소솔수숙"
-    "순슬승식신아안애양언엽연열영예오옥완용우욱운웅원유윤율은의이익인일임자재정제조종주준중지진찬창채천철춘충태택판필하학한해"
-    "혁현형혜호홍화환효후훈휘흠희"
-)
-# Words that end a title, whether alone or joined to an organisation's name.
-_TITLE = (
-    "기자|앵커|특파원|캐스터|리포터|아나운서|해설|평론가|교수|강사|교사|교장|총장|학장|박사|연구원|위원|의원|후보|당선인|대표|총재"
-    "|대통령|총리|장관|차관|수석|비서관|대변인|대사|지사|시장|군수|청장|의장|회장|사장|원장|소장|서장|국장|과장|부장|팀장|실장|관장"
-    "|선생|뉴스|단장|센터장|처장|계장|반장|이장|점장|주무관|사무관|담당관|분석관|소방관|교육감|이사|전무|상무|변호사|검사|판사|회계사|세무사"
-    "|노무사|중개사|의사|약사|간호사|전문의|전문가|활동가|감독|코치|선수|배우|가수|작가|개그맨|목사|신부|스님|주민|시민|상인|농민"
-    "|어민|학생|학부모|직원|회사원|직장인|주부|관계자|담당자|목격자|피해자|운전자|참가자|제보자|자영업자|유가족|유족|관광객|이용객"
-    "|관람객|승객|경위|경감|경정|총경|대령|중령|대위|주석|위원장|진행|취재|촬영|편집|그래픽|인터뷰|녹취|연결|통역|음성변조|대역"
-    "|記者|特派員|敎授|教授|博士|委員|議員|候補|代表|總裁|大統領|總理|長官|次官|代辯人|大使|知事|市長|議長|會長|社長|院長|局長|課長"
-    "|部長|總長|總務|委員長|辯護士|檢事|判事|監督|選手|住民"
-    r"|\b(?:pd|mc|ceo|president|minister|professor|director|reporter|correspondent|secretary|analyst|manager|resident)"
-)
-# Of these, the words before tell where from or of what, unless they are plainly a name.
-_UNNAMED = (
-    "관계자|담당자|주민|시민|상인|농민|어민|학생|학부모|직원|목격자|피해자|운전자|참가자|유가족|유족|객"
-    "|음성변조|대역|뉴스"
-)
-_BODY = (
-    ".[시군구읍면동리도부과팀청처당대사국실회단소점교층黨部廳市]"
-    "|학교|병원|협회|공사|공단|재단|센터|본부|그룹|전자|은행|증권|연구"
-)
-_PLACES = (
-    "서울|부산|대구|인천|광주|대전|울산|세종|경기|강원|충북|충남|전북|전남|경북|경남|제주|한국|북한|미국|중국|일본|영국|독일|프랑스"
-    "|러시아|우크라이나|이스라엘|이란|인도|캐나다|호주|대만|유엔|백악관|국회|정부|경찰|검찰|국민의힘|전|현|前|故|美|中|日|北"
-)
+_UNNAMED, _PLACES = "|".join(lexicon.UNNAMED), "|".join(lexicon.PLACES)
 _NAMELESS = r"^[A-Za-z] ?(?:씨|군|양|$)|^\w\s?[모某](?:\s?씨|\s|$)|[○◯●OoＯ0ㅇ*xX×△□]{2}|[○◯*]"
 _ASIDE = r"(?:만 ?)?\d+ ?[세살대]?|[남여]|가명|씨"
-_DIVIDER = r"[/|│ㅣ｜:;,()\[\]<>〈〉]| [-–—·] "
+_DIVIDER = r"[/|│ㅣ｜:;,()\[\]<>〈〉]| [-–—·] |(?<=[가-힣]) [Il] "  # a bar may be read as a letter
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,27 +41,31 @@ class Named:
 
 
 def _is_title(word: str) -> bool:
-    return bool(re.search(rf"(?:{_TITLE})$|^(?:{_PLACES})$", word, re.I))
+    return lexicon.is_title(word) or word in lexicon.PLACES
 
 
-def _is_body(word: str) -> bool:
-    return len(word) > 2 and bool(re.search(f"(?:{_BODY})$", word))
+def _is_organisation(word: str) -> bool:
+    return lexicon.is_body(word) or (word.isascii() and word.isupper() and len(word) > 1)
 
 
 def _score(word: str) -> float:
     """How much a word is like a Korean name, in Hangul or in Hanja."""
     spoken = [char if "가" <= char <= "힣" else hanja.readings().get(char, "") for char in word]
-    given = spoken[2:] if word.startswith(_DOUBLE_SURNAMES) and len(word) > 2 else spoken[1:]
-    if not all(spoken) or not 1 <= len(given) <= len(RULE.length) or not set(spoken[0]) & set(_SURNAMES):
+    given = spoken[2:] if word.startswith(lexicon.DOUBLE_SURNAMES) and len(word) > 2 else spoken[1:]
+    if not all(spoken) or not 1 <= len(given) <= len(RULE.length) or not set(spoken[0]) & set(lexicon.SURNAMES):
         return 0.0
     if re.fullmatch(f"(?:{_PLACES})[시군구도]", word):
         return 0.0
     if _is_title(word):
         # 김시민 is a name and 안산시민 is not: only the commonest surnames make a name of a title.
-        return RULE.least if len(word) == 3 and word[0] in "김이박최" and set(word[1:]) <= set(_GIVEN) else 0.0
-    score = RULE.length[len(given) - 1] + RULE.common_surname * bool(set(spoken[0]) & set(_COMMON_SURNAMES))
-    score += RULE.given_syllable * sum(bool(set(readings) & set(_GIVEN)) for readings in given[:2])
-    return score + RULE.like_a_body * _is_body(word)
+        return (
+            RULE.least
+            if len(word) == 3 and word[0] in "김이박최" and set(word[1:]) <= set(lexicon.GIVEN_SYLLABLES)
+            else 0.0
+        )
+    score = RULE.length[len(given) - 1] + RULE.common_surname * bool(set(spoken[0]) & set(lexicon.COMMON_SURNAMES))
+    score += RULE.given_syllable * sum(bool(set(readings) & set(lexicon.GIVEN_SYLLABLES)) for readings in given[:2])
+    return score + RULE.like_a_body * lexicon.is_body(word)
 
 
 def _words(part: str) -> list[str]:
@@ -107,7 +76,7 @@ def _words(part: str) -> list[str]:
     words: list[str] = []
     for word in part.split():
         word = word.strip("\"'“”‘’.·-▶▷■●☎")
-        joined = re.fullmatch(rf"(\w{{3}})(씨|{_TITLE})", word)
+        joined = re.fullmatch(rf"(\w{{3}})(씨|{lexicon.TITLE})", word)
         words += joined.groups() if joined and _score(joined[1]) >= RULE.sure else [word]
     return [word for word in words if word and not re.fullmatch(_ASIDE, word)]
 
@@ -138,8 +107,12 @@ def _other_name(parts: list[list[str]]) -> Named | None:
         start = 0
         if not stop:  # 가수 아이유
             start, stop = max(at for at, word in enumerate(words) if _is_title(word)) + 1, len(words)
+        elif _score(words[0]) > RULE.least:  # 황희 문체부 장관: a short name ends where an organisation begins
+            stop = next((at for at in range(1, stop) if _is_organisation(words[at])), stop)
         name = " ".join(words[start:stop])
-        is_body = stop < len(words) and (re.search(f"(?:{_UNNAMED})$", words[-1]) or (stop == 1 and _is_body(name)))
+        is_body = stop < len(words) and (
+            re.search(f"(?:{_UNNAMED})$", words[-1]) or (stop == 1 and lexicon.is_body(name))
+        )
         if 1 <= stop - start <= 4 and len(name) > 1 and re.fullmatch(r"(?:[^\W\d_]|[ .·'-])+", name) and not is_body:
             return _without(parts, row, start, stop)
     return None
@@ -155,6 +128,16 @@ def _one(parts: list[list[str]]) -> Named | None:
     return other
 
 
+def _sharing_a_title(text: str) -> list[Named]:
+    """문재인, 유승민 후보: names in a list, and after the last of them one title for all."""
+    if not (match := re.fullmatch(r"((?:\w{3,4}, ?)+\w{3,4})[ /|]+(.+)", text)):
+        return []
+    names, title = re.split(", ?", match[1]), _words(re.sub(_DIVIDER, " ", match[2]))
+    if not title or min(map(_score, names)) < RULE.sure or any(map(lexicon.is_full_name, title)):
+        return []
+    return [Named(name, " ".join(title)) for name in names] if lexicon.is_title(title[-1]) else []
+
+
 def people_in(lines: Sequence[str]) -> list[Named]:
     """Who the lines of one strap name: as a rule one person, and nobody if the name is withheld.
 
@@ -164,7 +147,9 @@ def people_in(lines: Sequence[str]) -> list[Named]:
     text = unicodedata.normalize("NFC", "/".join(lines))
     if len(text) > _LONGEST_STRAP:
         return []
-    text = re.sub(r"(?<=\w{3})·(?=\w{3})", "/", text)
+    text = re.sub(r"(?<=\w{3}) ?· ?(?=\w{3})", ",", text)
+    if sharing := _sharing_a_title(text):
+        return sharing
     parts = [words for part in re.split(_DIVIDER, text) if (words := _words(part))]
     if any(re.search(_NAMELESS, part.strip()) for part in re.split(_DIVIDER, text)) and _best(parts)[0] <= RULE.sure:
         return []
