@@ -1,7 +1,8 @@
 """The order in which lines are read: block by block, down each column, and along each row."""
 
+import math
 from collections.abc import Iterable
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 from jamak.results import Box, Caption
 
@@ -37,29 +38,39 @@ def in_rows(captions: Iterable[Caption]) -> list[list[Caption]]:
 def _in_order(blocks: list[_Block]) -> list[_Block]:
     """Read the left column first where a gutter parts blocks that stand side by side, and else the top block."""
     ordered: list[_Block] = []
-    waiting = [blocks]
+    waiting = [sorted(blocks, key=lambda block: block[0][0])]
     while waiting:
-        blocks = sorted(waiting.pop(), key=lambda block: block[0][0])
+        blocks = waiting.pop()
         if at := _gutter([box for box, _ in blocks]):
             waiting += [blocks[at:], blocks[:at]]
         elif blocks:
             top = min(blocks, key=lambda block: block[0][1])
-            row = [block for block in blocks if block is top or _level(top[0], block[0])]
+            row = [block for block in blocks if block is top or (block[0][1] < top[0][3] and _level(top[0], block[0]))]
             # Without a gutter between them, level blocks took turns at one place: they have rolled there.
             apart = all(one[0][2] <= other[0][0] for one, other in pairwise(row))
             ordered += row if apart else sorted(row, key=lambda block: block[1][0].start)
-            waiting.append([block for block in blocks if not any(block is taken for taken in row)])
+            taken = set(map(id, row))
+            waiting.append([block for block in blocks if id(block) not in taken])
     return ordered
 
 
 def _gutter(boxes: list[Box]) -> int:
     """How many of `boxes`, which are sorted by their left sides, stand left of a gutter between level tops. Else 0."""
-    for at in range(1, len(boxes)):
-        left, right = _around(boxes[:at]), _around(boxes[at:])
-        first, second = (min(side, key=lambda box: box[1]) for side in (boxes[:at], boxes[at:]))
-        if left[2] <= right[0] and max(first[1], second[1]) < min(first[3], second[3]):
-            return at
+    reached = -math.inf
+    highest: list[list[Box]] = []  # of the boxes up to each place, and from each place on
+    for at, box in enumerate(boxes):
+        if at and reached <= box[0]:
+            highest = highest or [list(accumulate(side, _higher)) for side in (boxes, boxes[::-1])]
+            first, second = highest[0][at - 1], highest[1][-1 - at]
+            if max(first[1], second[1]) < min(first[3], second[3]):
+                return at
+        if (reached := max(reached, box[2])) > boxes[-1][0]:
+            break
     return 0
+
+
+def _higher(one: Box, other: Box) -> Box:
+    return other if (other[1], other[0]) < (one[1], one[0]) else one
 
 
 def _level(one: Box, other: Box) -> bool:
