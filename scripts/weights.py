@@ -1,6 +1,6 @@
 """`make weights`: train the default models from nothing, in the order that they need each other, and ship them.
 
-Arguments go to every run, as in `make weights ARGS="trainer=gpu data.workers=8"`.
+Arguments go to the detector's and the reader's runs, as in `make weights ARGS="trainer=gpu data.workers=8"`.
 Run again, it goes on where it stopped.
 """
 
@@ -12,6 +12,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 RUN = "default"
+MODELS = ("language", "detector", "reader", "layout")
+# Counting the language model is one step on the CPU, and layout sees no pixels, so these take only some arguments.
+TAKES = {
+    "language": ("debug", "logger", "data.text"),
+    "layout": ("debug", "logger", "data.workers", "data.download", "seed", "threads"),
+}
 
 
 def main() -> None:
@@ -20,13 +26,10 @@ def main() -> None:
     parser.add_argument("--into", type=Path, default=ROOT / "checkpoints", help="where the weights go at the end")
     parser.add_argument("overrides", nargs="*", help="for train.py")
     arguments = parser.parse_intermixed_args()
-    made = {name: arguments.logs / name / RUN / f"{name}.safetensors" for name in ("language", "detector", "reader")}
+    made = {name: arguments.logs / name / RUN / f"{name}.safetensors" for name in MODELS}
     for name, file in made.items():
         overrides = [f"experiment={name}", f"logs={arguments.logs}", f"name={RUN}"]
-        # Counting the language model is one step on the CPU, which the nets' settings do not concern.
-        overrides += [
-            o for o in arguments.overrides if name != "language" or o.startswith(("debug", "logger", "data.text"))
-        ]
+        overrides += [o for o in arguments.overrides if o.startswith(TAKES.get(name, ""))]
         if name == "reader":
             overrides += [f"data.detector={made['detector']}", f"model.language={made['language']}"]
         if (file.parent / "last.ckpt").exists():

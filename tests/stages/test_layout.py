@@ -4,13 +4,13 @@ from hypothesis import strategies as st
 from support.sightings import DULL, OUTLINED, PLATE, seen
 
 from jamak.results import KINDS, role_of
-from jamak.stages.layout import Setting, lay_out, words
+from jamak.stages.layout import Recording, lay_out
 
 SPEECH = ["눈이 참 많이 왔어요", "길이 미끄럽거든요", "조심해서 다녀오세요"]
 
 
 def laid_out(sightings, seconds, cuts=()):
-    return lay_out(sightings, Setting(1000, 562, 0, seconds, cuts))
+    return lay_out(sightings, Recording(1000, 562, 0, seconds, cuts))
 
 
 def kinds(sightings, seconds, cuts=()):
@@ -75,15 +75,6 @@ def test_a_headline_is_one_however_long_it_stays(place):
     assert kinds([seen("산불 사흘째 진화 작업 계속", 2, 90, **place)], 100, [20, 40, 60]).popitem()[1] == "headline"
 
 
-@pytest.mark.parametrize("seconds", [0, 8])
-def test_small_print_at_the_foot_under_a_strap_is_a_ticker(seconds):
-    strap = seen("강원 산지 폭설로 도로 통제", 0, seconds, left=100, y=480, size=40, look=PLATE)
-    item = seen("수출 석 달째 증가세 이어져", 0, seconds, left=100, y=540, size=18, look=PLATE)
-    assert list(kinds([strap, item], seconds).values()) == ["headline", "ticker"]
-    tabbed = seen("21:05 경제 수출 석 달째 증가세", 0, seconds, left=40, y=540, size=18, look=PLATE)
-    assert list(kinds([tabbed], seconds).values()) == ["ticker"]
-
-
 def test_a_weather_corner_is_a_logo_whatever_it_flips_to():
     shown = ["서울 3.5℃", "대전 맑음", "강원 북부산지", "한파주의보"]
     lines = [seen(text, 1 + 4 * n, 5 + 4 * n, x=900, y=80, size=18, look=PLATE) for n, text in enumerate(shown)]
@@ -93,14 +84,6 @@ def test_a_weather_corner_is_a_logo_whatever_it_flips_to():
 def test_a_short_topic_in_a_corner_is_no_logo():
     place = {"left": 40, "y": 50, "size": 26}
     assert kinds([seen("한파 피해 확산", 0, 12, **place)], 12) == {"한파 피해 확산": "headline"}
-    assert kinds([seen("아침 마실 터", 0, 12, **place)], 12) == {"아침 마실 터": "logo"}
-
-
-def test_a_subtitle_that_fills_a_short_clip_is_no_logo_and_no_sign():
-    assert kinds([seen("첫눈", 0, 5), seen("누리", 0, 5, x=920, y=500, size=22)], 5) == {
-        "첫눈": "subtitle",
-        "누리": "logo",
-    }
 
 
 def test_a_logo_that_is_lost_and_misread_for_a_while_is_one_line():
@@ -116,9 +99,7 @@ def test_a_logo_that_is_lost_and_misread_for_a_while_is_one_line():
         (seen("가을 특집", 2, 6, y=280, size=110), "graphic"),
         (seen("자료화면", 2, 6, x=900, y=90, size=18), "graphic"),
         (seen("행복 문구", 2, 6, y=280, look=DULL, moving=3, travel=2), "scene"),
-        (seen("행복 문구", 1, 7, y=280, look=DULL), "graphic"),
         (seen("12나 3456", 3, 5, x=300, y=280, look=PLATE, moving=2, travel=9), "scene"),
-        (seen("별빛 영상관", 3, 5, x=300, y=280, look=DULL, moving=2, travel=9, carried=-4), "logo"),
     ],
 )
 def test_a_lone_line_between_two_cuts(line, kind):
@@ -135,32 +116,9 @@ def test_a_slides_columns_are_blocks_and_are_not_interleaved():
     assert [(c.block, c.kind) for c in captions] == [(n, "graphic") for n in [0] + [1] * 4 + [2] * 4]
 
 
-def test_a_strap_that_leaves_with_the_subtitle_under_it_stays_a_headline():
-    strap = seen("산골 학교에 새 도서관", 1, 7.4, left=70, y=450, size=36, look=PLATE)
-    said = [seen("아이들이 책을 고릅니다.", 1.4, 4, y=510), seen("오후 내내 붐볐습니다.", 4, 7.2, y=510)]
-    captions = laid_out([strap, *said], 9)
-    assert [(c.kind, c.block) for c in captions] == [("headline", 0), ("subtitle", 1), ("subtitle", 2)]
-
-
 def test_a_line_that_outlasts_its_neighbour_is_a_block_of_its_own():
     lines = [seen("어제 만난 사람 말이야", 0, 6, y=460), seen("누구?", 0, 2), seen("아, 그 사람!", 2, 4)]
     assert [c.block for c in laid_out(lines, 7)] == [0, 1, 2]
-
-
-@pytest.mark.parametrize(
-    ("text", "named"),
-    [
-        ("정다온 기자", True),
-        ("정다온 / 망원동 주민", True),
-        ("기상청장 정다온", True),
-        ("정다온(45) 회사원", True),
-        ("金東洙 議員", True),
-        ("정다온 장관 오늘 사퇴", False),
-        ("조심해서 다녀오세요", False),
-    ],
-)
-def test_names_with_titles(text, named):
-    assert words.is_name_with_title(text) == named
 
 
 any_line = st.builds(

@@ -1,46 +1,63 @@
-"""Tell what each line is, and which lines are read as one text, from the whole video at once.
+"""Tell what each line is, which lane it belongs to, and which lines are read as one text.
 
-The kinds are given in turn: `furniture` finds tickers and logos, `scene` the filmed world, and `story` sorts the rest.
-A line's kind decides whether a subtitle file holds it, so each of the first two leaves alone what is in doubt.
+`graph` describes the lines, and the model in models/layout.py judges them. What follows from its answers needs no
+learning: `lanes` groups the lines and settles their kinds, `logos` keeps each logo once, and `blocks` finds the texts.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
+import torch
+
+from jamak import paths, weights
+from jamak.models.layout import LayoutNet
 from jamak.order import in_time_order
 from jamak.picture.geometry import Line
 from jamak.results import Caption, role_of
 from jamak.stages.base import Sighting
-from jamak.stages.layout import furniture, scene, story
 from jamak.stages.layout.blocks import blocks_of
-from jamak.stages.layout.facts import Facts, Setting, gather
+from jamak.stages.layout.graph import Recording, graph_of
+from jamak.stages.layout.lanes import Judged, judge, number_lanes
+from jamak.stages.layout.logos import each_logo_once
 
-__all__ = ["Setting", "lay_out"]
+__all__ = ["Recording", "lay_out"]
+
+Setting = Recording
 
 _ROLLED = 0.9  # line sizes by which a line must have risen or sunk to have rolled
 
 
-def lay_out(sightings: Sequence[Sighting], setting: Setting) -> list[Caption]:
-    """The captions, in order of time. Blocks are numbered from 0, in that order."""
-    lines = gather(sightings, setting)
-    for block in blocks_of(lines):
-        for line in block:
-            line.group = block
-    furniture.mark(lines, setting)
-    scene.mark(lines, setting)
-    story.mark(lines, setting)
-    blocks = blocks_of(furniture.each_logo_once(lines))
-    captions = in_time_order(_caption(line, n, setting) for n, block in enumerate(blocks) for line in block)
+@cache
+def _shipped() -> LayoutNet:
+    return weights.load_as(LayoutNet, paths.CHECKPOINTS / "layout.safetensors")
+
+
+def lay_out(sightings: Sequence[Sighting], recording: Recording, model: LayoutNet | None = None) -> list[Caption]:
+    """The captions, in order of time. Blocks are numbered from 0 in that order, and lanes from 0 by kind and size.
+
+    `model` is on the CPU, and is the shipped one by default.
+    """
+    if not sightings:
+        return []
+    sightings = sorted(sightings, key=lambda one: (one.stay.start, one.line.y, one.line.x))
+    graph = graph_of(sightings, recording)
+    with torch.inference_mode():
+        kinds, links = (model or _shipped())(graph)
+    lines = judge(sightings, kinds.softmax(1).numpy(), graph.neighbours.numpy(), links.numpy())
+    blocks = blocks_of(each_logo_once(lines))
+    lanes = number_lanes(blocks)
+    captions = in_time_order(_caption(line, n, lanes[n], recording) for n, block in enumerate(blocks) for line in block)
     numbers = {block: n for n, block in enumerate(dict.fromkeys(caption.block for caption in captions))}
     return [replace(caption, block=numbers[caption.block]) for caption in captions]
 
 
-def _caption(line: Facts, block: int, setting: Setting) -> Caption:
-    sides = zip(_place(line.sighting).box, (setting.width, setting.height) * 2, strict=True)
+def _caption(line: Judged, block: int, lane: int, recording: Recording) -> Caption:
+    sides = zip(_place(line.sighting).box, (recording.width, recording.height) * 2, strict=True)
     x0, y0, x1, y1 = (min(max(round(side), 0), limit) for side, limit in sides)
-    start, end, kind = round(float(line.start), 3), round(float(line.end), 3), line.kind or "graphic"
-    confidence = round(line.sighting.text.confidence, 3)
-    return Caption(line.text, start, end, (x0, y0, x1, y1), confidence, role_of(kind), kind, block)
+    text, times = line.sighting.text, (round(float(line.start), 3), round(float(line.end), 3))
+    confidence = round(text.confidence, 3)
+    return Caption(text.text, *times, (x0, y0, x1, y1), confidence, role_of(line.kind), line.kind, block, lane)
 
 
 def _place(sighting: Sighting) -> Line:

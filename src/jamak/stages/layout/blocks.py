@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from jamak.stages.layout.facts import Facts
+from jamak.stages.layout.lanes import Judged
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class BlockSettings:
 SETTINGS = BlockSettings()
 
 
-def blocks_of(lines: Sequence[Facts]) -> list[list[Facts]]:
+def blocks_of(lines: Sequence[Judged]) -> list[list[Judged]]:
     """Lines of different kinds never share one."""
     left, blocks = dict.fromkeys(lines), []
     for line in lines:
@@ -34,7 +34,7 @@ def blocks_of(lines: Sequence[Facts]) -> list[list[Facts]]:
             del left[line]
             blocks.append(block := [line])
             for member in block:  # it grows meanwhile
-                for other in member.beside:
+                for other in member.near:
                     if (
                         other in left
                         and other.kind == member.kind
@@ -46,26 +46,32 @@ def blocks_of(lines: Sequence[Facts]) -> list[list[Facts]]:
     return blocks
 
 
-def _coincide(one: Facts, other: Facts) -> bool:
+def _coincide(one: Judged, other: Judged) -> bool:
     s = SETTINGS
-    alike = (one.look.rims == 2) == (other.look.rims == 2) and one.sized_like(other, s.alike)
+    alike = (one.sighting.look.rims == 2) == (other.sighting.look.rims == 2) and _sized_alike(one, other, s.alike)
     least = s.shared_if_unlike if not alike else s.staggered if abs(one.end - other.end) < s.together else s.shared
-    return one.together(other) >= least * max(one.seconds, other.seconds) and not (one.stay.crawls or other.stay.crawls)
+    together = min(one.end, other.end) - max(one.start, other.start)
+    crawls = one.sighting.stay.crawls or other.sighting.stay.crawls
+    return together >= least * max(one.seconds, other.seconds) and not crawls
 
 
-def _adjoin(one: Facts, other: Facts) -> bool:
+def _sized_alike(one: Judged, other: Judged, ratio: float) -> bool:
+    return max(one.line.size, other.line.size) < ratio * min(one.line.size, other.line.size)
+
+
+def _adjoin(one: Judged, other: Judged) -> bool:
     s, size = SETTINGS, max(one.line.size, other.line.size)
-    if one.line.vertical != other.line.vertical or not one.sized_like(other, s.sizes):
+    if one.line.vertical != other.line.vertical or not _sized_alike(one, other, s.sizes):
         return False
     (a0, b0, a1, b1), (c0, d0, c1, d1) = (_lying(line) for line in (one, other))
     along, across = (max(a0, c0) - min(a1, c1)) / size, (max(b0, d0) - min(b1, d1)) / size
     if across < -0.5 * min(b1 - b0, d1 - d0) / size:  # one row
         return 0 <= along + 0.3 < (s.title_gap if one.kind == "name" else s.word_gap) and one.kind != "ticker"
-    flush = min(abs(a0 - c0), abs(a0 + a1 - c0 - c1) / 2) < s.flush * size and one.sized_like(other, 1.2)
+    flush = min(abs(a0 - c0), abs(a0 + a1 - c0 - c1) / 2) < s.flush * size and _sized_alike(one, other, 1.2)
     return along < -0.5 and across < (s.list_leading if flush else s.leading)
 
 
-def _lying(line: Facts) -> tuple[float, float, float, float]:
+def _lying(line: Judged) -> tuple[float, float, float, float]:
     """Its box, with the first and third sides along the line."""
     left, top, right, bottom = line.line.box
     return (top, left, bottom, right) if line.line.vertical else (left, top, right, bottom)

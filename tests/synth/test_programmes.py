@@ -1,0 +1,58 @@
+import random
+
+import pytest
+import torch
+
+from jamak.models.layout import BUCKETS, FEATURES, RELATIONS, Graph, LayoutNet
+from jamak.results import KINDS
+from jamak.stages.layout.graph import graph_of
+from jamak.synth.programmes import GENRES, Wording, simulate
+from jamak.training.default.layout import drawn, recording_of, sighting_of
+
+
+@pytest.fixture(scope="module")
+def programmes():
+    return [simulate(random.Random(seed), Wording(), genre=genre) for genre in GENRES for seed in range(8)]
+
+
+def graph(programme):
+    return graph_of([sighting_of(line) for line in programme.lines], recording_of(programme))
+
+
+def test_a_seed_gives_one_programme():
+    one, again, other = (simulate(random.Random(seed), Wording(), genre="news") for seed in (1, 1, 2))
+    assert one == again != other
+
+
+def test_programmes_cover_every_kind_and_form(programmes):
+    lines = [line for programme in programmes for line in programme.lines]
+    assert {line.kind for line in lines} == set(KINDS)
+    assert {line.overlay is None for line in lines} == {True, False}
+    assert len({(not p.seconds, p.width > p.height) for p in programmes}) == 4
+
+
+def test_lines_lie_within_the_programme_and_a_lane_holds_one_kind(programmes):
+    for programme in programmes:
+        lines = programme.lines
+        assert all(0 <= line.start <= line.end <= programme.seconds and line.text and line.size > 0 for line in lines)
+        assert len({(line.lane, line.kind) for line in lines}) == len({line.lane for line in lines})
+
+
+def test_their_graphs_are_bounded_and_no_line_is_its_own_neighbour(programmes):
+    features, tokens, neighbours, relations = Graph.joined([graph(p) for p in programmes if p.lines])
+    assert (features.shape[1], relations.shape[2]) == (FEATURES, RELATIONS)
+    assert max(features.abs().max(), relations.abs().max()) < 6
+    assert 0 <= tokens.min() <= tokens.max() < BUCKETS
+    assert (neighbours != torch.arange(len(neighbours))[:, None]).all()
+
+
+def test_programmes_in_a_batch_do_not_see_each_other(programmes):
+    net, graphs = LayoutNet(16, 8, 2), [graph(p) for p in programmes[:6] if p.lines]
+    torch.testing.assert_close(net(Graph.joined(graphs))[0], torch.cat([net(one)[0] for one in graphs]))
+
+
+def test_a_drawn_programme_marks_wrong_kinds_in_red(programmes):
+    programme = max(programmes, key=lambda one: len(one.lines))
+    right = [KINDS.index(line.kind) for line in programme.lines]
+    pictures = drawn(programme, right), drawn(programme, [kind - 1 for kind in right])
+    assert [(255, 0, 0) in {colour for _, colour in p.getcolors(1 << 24)} for p in pictures] == [False, True]
