@@ -1,4 +1,4 @@
-"""`make demo`: read a video, write its subtitles, index it, search for and count a word, and list the people."""
+"""`make demo`: read a video, write its subtitles, list its lanes, search for and count a word, and list the people."""
 
 import argparse
 import re
@@ -64,10 +64,14 @@ def main() -> None:
     if word is None:
         print(f"\nNo text was found in {video}, so there is nothing to search for.")
         return
+    saved = subtitles.with_suffix(".json")
+    jamak("export", video, "--db", database, "-o", saved)
+    jamak("lanes", saved, "--picture", subtitles.with_name(f"{subtitles.stem}-lanes.png"))
     jamak("search", word, "--db", database, "--limit", "5")
     jamak("count", word, "--db", database)
     jamak("people", "--db", database)
     print(f"\nFor subtitles alone:    {shlex.join(['jamak', 'read', str(video), '-o', str(subtitles)])}")
+    print(f"For one lane alone:     {shlex.join(['jamak', 'read', str(saved), '--lanes', '0'])}")
     print(f"To search in a browser: {shlex.join(['jamak', 'serve', '--db', str(database)])}")
 
 

@@ -97,7 +97,11 @@ class Reading:
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Self:
         shots = tuple(Shot(**shot) for shot in fields["shots"])
-        captions = tuple(
-            Caption(**{**c, "box": tuple(c["box"]), "edited": tuple(c.get("edited", ()))}) for c in fields["captions"]
-        )
+        captions = tuple(map(_caption_from, fields["captions"]))
         return cls(fields["source"], fields["width"], fields["height"], fields["duration"], shots, captions)
+
+
+def _caption_from(fields: Mapping[str, Any]) -> Caption:
+    """Fields that a Caption lacks, such as an export's `origin`, are passed over."""
+    known = {name: value for name, value in fields.items() if name in Caption.__dataclass_fields__}
+    return Caption(**{**known, "box": tuple(fields["box"]), "edited": tuple(fields.get("edited", ()))})

@@ -56,10 +56,10 @@ def test_text_holds_everything_until_it_is_told_otherwise(encoding):
 
 def test_a_flag_that_the_format_cannot_follow_is_named():
     result = jamak("read", "a.mp4", "--format", "csv", "--language", "en", "--placed")
-    assert [row.split(",")[-3:-1] for row in result.stdout.split()] == [
-        ["kind", "block"],
-        ["logo", "0"],
-        ["subtitle", "1"],
+    assert [row.split(",")[-3:] for row in result.stdout.split()] == [
+        ["kind", "block", "lane"],
+        ["logo", "0", ""],
+        ["subtitle", "1", ""],
     ]
     assert ("--language" in result.stderr, "--placed" in result.stderr) == (True, True)
 

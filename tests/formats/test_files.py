@@ -38,6 +38,7 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
     assert path.read_bytes() == "옛 글".encode()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="links and modes are POSIX's")
 def test_a_link_and_a_mode_survive(tmp_path):
     (target := tmp_path / "real.srt").touch(0o600)
     (link := tmp_path / "link.srt").symlink_to(target)

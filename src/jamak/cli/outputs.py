@@ -2,11 +2,12 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from jamak import formats
 from jamak.errors import UsageError
+from jamak.formats.sparing import note_written
 from jamak.video import SUFFIXES, is_still
 
 _ALIASES = {"sami": "smi", "jsonl": "json", "ndjson": "json", "webvtt": "vtt", "text": "txt"}
@@ -20,9 +21,20 @@ def _format_named(name: str) -> str | None:
 
 
 class Outputs:
-    """Checks `-o` and `--format` before any reading is done, and then takes each input's text."""
+    """Checks `-o` and `--format` before any reading is done, and then takes each input's text.
 
-    def __init__(self, sources: Sequence[str], output: str | None, format: str | None) -> None:
+    `stills` tells whether all the sources are stills, where their files cannot. `spared` are further files to protect.
+    """
+
+    def __init__(
+        self,
+        sources: Sequence[str],
+        output: str | None,
+        format: str | None,
+        *,
+        stills: Callable[[], bool] | None = None,
+        spared: Sequence[str] = (),
+    ) -> None:
         if format is not None and _format_named(format) is None:
             raise UsageError(f"--format must be one of {_CHOICES}, not {format!r}")
         self._file: Path | None = None
@@ -30,8 +42,9 @@ class Outputs:
         self._held: list[str] = []
         self._begun = self._any_read = False
         if output in (None, "-"):
-            self.format = _format_named(format or "") or ("txt" if all(map(is_still, sources)) else "srt")
-        elif _means_folder(output):
+            stills = stills or (lambda: all(map(is_still, sources)))
+            self.format = _format_named(format or "") or ("txt" if stills() else "srt")
+        elif means_folder(output):
             self.format = _format_named(format or "") or "srt"
             self._files = [Path(output, name) for name in formats.output_names(sources, self.format)]
         else:
@@ -39,7 +52,7 @@ class Outputs:
             self.format = _format_of_file(self._file, format)
             if len(sources) > 1 and self.format in formats.SUBTITLE_FORMATS:
                 raise UsageError(f"one {self.format} file cannot hold {len(sources)} inputs; give -o a folder")
-        check_targets([self._file] if self._file else self._files, sources)
+        check_targets([self._file] if self._file else self._files, [*sources, *spared])
 
     def put(self, number: int, text: str, *, failed: bool = False) -> None:
         """Take the text of the input at a place in `sources`. A failure never replaces an earlier run's result."""
@@ -53,6 +66,8 @@ class Outputs:
         if self._file:
             self._held.append(text)
         else:
+            if self.format in formats.SUBTITLE_FORMATS:  # it may be redirected to where a sidecar would lie
+                note_written(text.encode("utf-8", "backslashreplace"))
             sys.stdout.write(text)
             sys.stdout.flush()
 
@@ -61,7 +76,7 @@ class Outputs:
             formats.write_sparing(self._file, "".join(self._held))
 
 
-def _means_folder(output: str) -> bool:
+def means_folder(output: str) -> bool:
     if output.endswith(("/", os.sep)) or os.path.isdir(output):
         return True
     return not os.path.exists(output) and not Path(output).suffix[1:2].isalpha()  # `subs`, or `2024.03.01`
@@ -77,13 +92,13 @@ def _format_of_file(file: Path, format: str | None) -> str:
     raise UsageError(f"-o {file}: its suffix names no format; add --format, or a / if it is a folder")
 
 
-def check_targets(targets: Sequence[Path], sources: Sequence[str]) -> None:
-    inputs = set(map(os.path.realpath, sources))
+def check_targets(targets: Sequence[Path], sources: Sequence[str], flag: str = "-o") -> None:
+    inputs = {os.path.realpath(source) for source in sources if "\0" not in source}
     for target in targets:
         if os.path.realpath(target) in inputs:
-            raise UsageError(f"-o would write over the input {target}")
+            raise UsageError(f"{flag} would write over the input {target}")
     for target in targets[:1]:
         if not os.path.exists(target) or os.path.isfile(target):
             folder = next(parent for parent in target.absolute().parents if os.path.exists(parent))
             if not (folder.is_dir() and os.access(folder, os.W_OK)):
-                raise UsageError(f"-o {target}: {folder} is not a folder that can be written to")
+                raise UsageError(f"{flag} {target}: {folder} is not a folder that can be written to")

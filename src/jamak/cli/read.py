@@ -4,16 +4,18 @@ from typing import Annotated
 
 import typer
 
-from jamak.cli.choosing import Chooser, Drop, Kinds, Language, Placed, Roles
+from jamak.cli.choosing import Chooser, Drop, Kinds, Lanes, Language, Placed, Roles
 from jamak.cli.common import EXIT_FAILED, say_error, say_warning, with_read_options
-from jamak.cli.loading import Reader
+from jamak.cli.inputs import Inputs
 from jamak.errors import InputError
 from jamak.options import ReadOptions
 
 
 @with_read_options()
 def read(
-    inputs: Annotated[list[str], typer.Argument(metavar="INPUT...", help="Videos and still images.")],
+    paths: Annotated[
+        list[str], typer.Argument(metavar="INPUT...", help="Videos, still images, and JSON that `read` wrote.")
+    ],
     output: Annotated[
         str | None,
         typer.Option("-o", "--output", metavar="FILE_OR_DIR", help="A file, or a folder for one file an input."),
@@ -28,6 +30,7 @@ def read(
     ] = None,
     roles: Roles = None,
     kinds: Kinds = None,
+    lanes: Lanes = None,
     language: Language = None,
     drop: Drop = None,
     placed: Placed = False,
@@ -38,15 +41,15 @@ def read(
     from jamak import formats
     from jamak.cli.outputs import Outputs
 
-    chooser = Chooser(roles, kinds, language, drop, placed)
-    outputs = Outputs(inputs, output, format)
+    chooser = Chooser(roles, kinds, language, drop, placed, lanes)
+    inputs = Inputs(paths, options)
+    outputs = Outputs(inputs.names, output, format, stills=inputs.are_stills, spared=paths)
     chooser.warn_of_idle_flags(outputs.format)
-    reader = Reader(options)
     failed = False
-    for number, source in enumerate(inputs):
+    for number, source in enumerate(inputs.names):
         try:
             try:
-                reading = reader.read(source, f"{number + 1}/{len(inputs)}" if len(inputs) > 1 else "")
+                reading = inputs.reading(number)
             except InputError as error:
                 if outputs.format == "json":
                     outputs.put(number, formats.json_line({"source": source, "error": str(error)}), failed=True)
