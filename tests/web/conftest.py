@@ -104,7 +104,7 @@ def browser():
 @contextmanager
 def serving(db, *flags):
     command = [sys.executable, "-c", "from jamak.cli import main; main()", "serve", "--db", db, "--port", "0", *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as server:
         try:
             yield re.search(r"http://127\.0\.0\.1:\S+", server.stderr.readline())[0]
         finally:
@@ -150,12 +150,12 @@ def open_page(context):
     """Serves an index with the keywords of `create_app`, or by the command with `flags`, and opens its home page."""
     with ExitStack() as servers:
 
-        def start(db, flags=None, **options):
+        def start(db, flags=None, at="", **options):
             address = servers.enter_context(
                 serving_in_a_thread(db, **options) if flags is None else serving(db, *flags)
             )
             page = context.new_page()
-            page.goto(address)
+            page.goto(address + at)
             return page
 
         yield start
@@ -166,13 +166,14 @@ def open_page(context):
 @pytest.fixture
 def page(open_page, archive, request):
     """The archive's home page. With flags as its parameter, it comes from `jamak serve` itself."""
-    return open_page(archive.db, getattr(request, "param", None))
+    is_redirected = "visit" in request.fixturenames  # it goes elsewhere at once, so any small answer will do
+    return open_page(archive.db, getattr(request, "param", None), "static/icon.svg" if is_redirected else "")
 
 
 @pytest.fixture
 def visit(page):
     """Goes to an address such as "?q=서울"."""
-    return lambda address: page.goto(urljoin(page.url, address))
+    return lambda address: page.goto(urljoin(urljoin(page.url, "/"), address))
 
 
 @pytest.fixture

@@ -5,7 +5,10 @@ import re
 
 import av
 import pytest
+from support.indexes import line, put, put_lines, put_real
 
+from jamak import Reading
+from jamak.archive import sidecars
 from jamak.index import store
 from jamak.index.database import opened
 
@@ -107,3 +110,66 @@ def test_people_lead_to_what_they_said(page, expect):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.locator(".moment").first.click()
     expect(page.locator("#transcript .chosen span")).to_have_text("홍길동")
+
+
+def test_a_count_says_what_it_holds_and_what_it_left_out(page, visit, expect, archive):
+    for name, text in (("KBS_20180101_뉴스", "이주민 대책"), ("KBS_20180101_뉴스 사본", "이주민 대책")):
+        put(archive.db, Reading(f"/tv/{name}.mp4", 192, 96, 60.0, (), (line(text),)), digest="one video")
+    put_lines(archive.db, "/tv/MBC_20180301_뉴스.mp4", line("북한이 주적"), line("해외 이주 증가", 90))
+    put_lines(archive.db, "/tv/tape.mp4", line("이주"))
+    count, caveat = page.locator("#count"), page.locator(".caveat")
+    visit("?q=이주&until=2018")
+    expect(count).to_contain_text("4회")
+    expect(caveat).to_contain_text(re.compile("날짜 없음 1개.*1개는 다른 파일의 사본.*1회는 띄어쓰기를 건너서"))
+    page.get_by_role("button", name="찾은 낱말 보기").click()
+    expect(page.locator("#legend .key")).to_have_count(3)
+    expect(page.locator("#legend .key").first).to_have_text("이주민")
+    page.get_by_label("나누는 기준").select_option("channel")
+    expect(page.locator("#legend .key")).to_have_text(["KBS", "MBC"])
+    page.get_by_role("button", name="한 번만 세기").click()
+    expect(count).to_contain_text("3회")
+    page.get_by_label("낱말 첫머리만").check()
+    expect(count).to_contain_text("2회")
+    page.get_by_label("뺄 말").fill("대책, 감소")
+    expect(page.locator(".hit .text")).to_have_text(["해외 이주 증가"])
+    assert len(downloaded(page, page.locator("#export")).path().read_text("utf-8-sig").splitlines()) == 2
+
+
+def test_an_old_tape_is_dated_and_counted_by_its_year(page, visit, expect):
+    visit("?q=부산&channel=MBC")
+    page.locator(".hit").click()
+    page.locator("#details").click()
+    expect(page.locator("#details-form label").first).to_contain_text("파일 이름에서")
+    page.locator("#details-form [name=aired]").fill("1987")
+    page.keyboard.press("Enter")
+    expect(page.locator("#details")).to_contain_text("1987 · MBC")
+    visit("?q=부산")
+    page.get_by_role("button", name="1987 부산: 1회").click()
+    expect(page.locator(".hit .broadcast")).to_have_text(["1987 · MBC · 뉴스데스크"])
+    expect(page.locator("#chart-note")).to_contain_text("자세하지 않은 파일의 1회")
+
+
+def test_a_line_of_a_subtitle_file_says_so_and_has_its_own_transcript(page, visit, expect, archive, footage, tmp_path):
+    video = tmp_path / "drama.mp4"
+    video.write_bytes((footage / "news.mp4").read_bytes() + bytes(80))
+    put_real(archive.db, Reading(str(video), 192, 96, 8.0, (), (line("화면의 겨울"),)))
+    video.with_suffix(".srt").write_text("1\n00:00:04,000 --> 00:00:06,000\n파일의 겨울\n", encoding="cp949")
+    with opened(archive.db) as db:
+        sidecars.refresh(db, [str(video)], [str(video.with_suffix(".srt"))], pytest.fail, lambda: None)
+    visit("?q=겨울&origin=sidecar")
+    expect(page.locator("#hits .tag")).to_have_text(["자막 파일"])
+    page.locator(".hit").click()
+    expect(page.locator("#transcript .chosen span")).to_have_text("파일의 겨울")
+    expect(page.locator("#editor")).to_contain_text("고칠 수 없습니다")
+    page.get_by_label("어느 글을 볼지").select_option("picture")
+    expect(page.locator("#editor input")).to_have_value("화면의 겨울")
+
+
+@pytest.mark.parametrize("page", [("--read-only",)], indirect=True)
+def test_a_read_only_server_offers_no_correction(page, visit, expect):
+    visit("?q=3번째")
+    expect(page.locator("#read-only")).to_have_text("읽기 전용")
+    expect(page.locator("nav button")).to_have_text(["검색", "인물"])
+    page.locator(".hit").click()
+    expect(page.locator("#file-tools > :is(a, button)")).to_have_text(["인용 복사", "자막 파일 (SRT)", "구간 저장"])
+    expect(page.locator("#player :is(form, button#details)")).to_have_count(0)

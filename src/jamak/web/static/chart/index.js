@@ -28,18 +28,19 @@ forFingers.onchange = () => update();
  * @property {Series[]} series
  * @property {Map<string | null, number[]>} values  for each group, a number for each series
  * @property {boolean} stacked
+ * @property {boolean} [isSplit]  even a lone series needs its name
  * @property {(value: number) => string} words  a value with its unit
  */
 
 /** @param {string} by */
 export const isOverTime = (by) => by !== "channel" && by !== "programme";
 
-/** The grouping that was asked for, or else the finest whose bars fit. @param {Status} status */
-export function grouping({ first_aired: first, last_aired: last }) {
+/** The grouping that was asked for, or else the finest whose bars fit. @param {Status} status @param {number} bars of each group */
+export function grouping({ first_aired: first, last_aired: last }, bars = 1) {
   if (given("by")) return given("by");
   if (!first || !last) return "channel";
   const range = within([first, last], [given("since"), given("until")]);
-  const [mostDays, mostMonths] = forFingers.matches ? [31, 24] : [92, 120];
+  const [mostDays, mostMonths] = forFingers.matches ? [31, 24 / bars] : [92, 120];
   const days = daysIn(range);
   return days <= mostDays ? "day" : days <= mostMonths * 30.5 ? "month" : "year";
 }
@@ -165,7 +166,7 @@ function Plot({ bars }) {
  */
 export function Chart({ title, bars, notes, isBusy, children }) {
   const options = [["", say("byDate")], ...GROUPINGS.map((by) => [by, say(`by_${by}`)])];
-  const series = bars && (bars.series.length > 1 || given("split")) ? bars.series : [];
+  const series = bars && (bars.series.length > 1 || bars.isSplit) ? bars.series : [];
   return html`<section id="chart" aria-busy=${isBusy}>
     <div class="tools">
       <h2 id="chart-title">${title}</h2>

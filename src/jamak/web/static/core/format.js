@@ -3,6 +3,9 @@
 /** @type {Kind[]} */
 export const KINDS = ["subtitle", "headline", "name", "graphic", "ticker", "logo", "scene"];
 
+/** Where a line is from: read in the picture, or taken from a subtitle file or track. @type {TextOrigin[]} */
+export const ORIGINS = ["picture", "sidecar", "track"];
+
 /** A line's kind. One that was read before there were kinds has only its role. @param {Line} line @returns {Kind} */
 export const kindOf = ({ kind, role }) =>
   kind ?? (role === "ticker" ? "ticker" : role === "persistent" ? "logo" : "subtitle");

@@ -16,7 +16,7 @@ const PAGE = 60;
 const CHOICE = [...FILTERS, "troubled"]; // the count, the chart and the list all take the same
 
 /** @typedef {Source & {captions: number, state: string, error: string | null, warning: string | null}} Recording */
-/** @typedef {Page & {files: Recording[], total: number, failed: number, warned: number}} FilePage */
+/** @typedef {Page & {files: Recording[], total: number, troubled: number, failed: number, warned: number}} FilePage */
 /** @typedef {{group: string | null, channel: string | null, files: number, hours: number}} Holding */
 
 const Tips = () => html`<dl id="tips">
@@ -84,6 +84,8 @@ export function Home() {
   const listing = usePages(`files?${picked(CHOICE, { sort: given("sort") || "newest" })}`, PAGE);
   const files = listing.pages.flatMap((page) => page.files);
   const [first] = listing.pages;
+  // While another list is on its way, the count stays that of the list in sight.
+  const listed = useSteady(given("troubled") ? first?.troubled : first?.total, listing.stale);
   const { failed = 0, warned = 0 } = first ?? {};
   const orders = [
     ["", common("newest")],
@@ -92,9 +94,9 @@ export function Home() {
   ];
   return html`
     <${Tips} />
-    ${status && html`<${Holdings} status=${status} listed=${listing.stale ? undefined : first?.total} />`}
+    ${status && html`<${Holdings} status=${status} listed=${listing.stale ? undefined : listed} />`}
     <div class="tools summary">
-      <span id="count" role="status">${first && say("files", first.total)}</span>
+      <span id="count" role="status">${first && say("files", listed)}</span>
       ${(failed + warned > 0 || given("troubled")) && html`<${Check} name="troubled" label=${say("troubles", failed, warned)} />`}
       <${Choice} name="sort" label=${common("sort")} options=${orders} />
     </div>

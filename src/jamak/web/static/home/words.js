@@ -35,8 +35,10 @@ export const say = speaker({
   warning: ["경고", "Warning"],
   waiting: ["대기 중", "Waiting"],
   troubles: [
-    (failed, warned) => `실패 ${number(failed)}개 · 경고 ${number(warned)}개만 보기`,
-    (failed, warned) => `Only the ${number(failed)} failed and ${number(warned)} with a warning`,
+    (failed, warned) =>
+      `${[failed && `실패 ${number(failed)}개`, warned && `경고 ${number(warned)}개`].filter(Boolean).join(" · ") || "실패와 경고"}만 보기`,
+    (failed, warned) =>
+      `Only ${[failed && `${number(failed)} failed`, warned && `${number(warned)} with a warning`].filter(Boolean).join(" and ") || "failures and warnings"}`,
   ],
   unreadable: ["읽을 수 없어 색인하지 못한 곳:", "Could not be read, so not indexed:"],
   noFiles: ["이 조건에 맞는 파일이 없습니다.", "No file matches these filters."],

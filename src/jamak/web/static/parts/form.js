@@ -2,7 +2,7 @@
 
 import { FILTERS, go, picked, without } from "../core/address.js";
 import { useStatus } from "../core/answers.js";
-import { KINDS } from "../core/format.js";
+import { KINDS, ORIGINS } from "../core/format.js";
 import { classes, html, useLayoutEffect, useRef, useState } from "../core/view.js";
 import { say as common } from "../core/words.js";
 import { Check, Choice, DateField, Text } from "./fields.js";
@@ -10,8 +10,6 @@ import { say } from "./words.js";
 
 /** What a search has besides the filters. */
 export const MATCHING = ["match", "without", "origin", "fuzzy", "word_start", "distinct"];
-/** @type {TextOrigin[]} */
-const ORIGINS = ["picture", "sidecar", "track"];
 
 /** A filter or an option, in words. @param {string} name @param {string} value */
 export function inWords(name, value) {

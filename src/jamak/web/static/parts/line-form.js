@@ -112,7 +112,10 @@ export function LineForm({ line, onDone }) {
   /** @param {FieldEvent} event */
   function onInput({ currentTarget: { value } }) {
     setProblem(null);
-    setDraft(keyOf(line.id), value === line.text && !sending ? null : { text: value, over: draft?.over ?? line.text });
+    setDraft(
+      keyOf(line.id),
+      value === line.text && !sending ? null : { ...draft, text: value, over: draft?.over ?? line.text },
+    );
   }
 
   function discard() {

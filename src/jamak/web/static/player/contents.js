@@ -5,7 +5,7 @@ import { state } from "../core/store.js";
 import { classes, html, memo, useLayoutEffect, useMemo, useRef } from "../core/view.js";
 import { say as common } from "../core/words.js";
 import { draftFor } from "../parts/line-form.js";
-import { highlighted, isFromPicture, Picture } from "../parts/pictures.js";
+import { highlighted, Picture } from "../parts/pictures.js";
 import { isMain, isShowing } from "./moment.js";
 import { INSIDE, useWatch } from "./playback.js";
 import { say } from "./words.js";
@@ -70,7 +70,6 @@ const Row = memo(
       <span lang="ko">${highlighted(line.text, spans)}</span>
       ${unsaved && html`<small class="tag unsaved">${common("unsaved")}</small>`}
       ${kindOf(line) !== "subtitle" && html`<small class="tag">${common(`kind_${kindOf(line)}`)}</small>`}
-      ${line.origin && !isFromPicture(line) && html`<small class="tag">${common(`origin_${line.origin}`)}</small>`}
     </button>
   </li>`,
 );
@@ -83,9 +82,9 @@ const ShotRow = memo(
 
 /**
  * `lines` are in order of time. `hit` has what was searched for.
- * @param {{lines: Line[], playback: Playback, chosen: Line[], hit?: Hit, choose: Choose}} props
+ * @param {{lines: Line[], playback: Playback, chosen: Line[], hit?: Hit, choose: Choose, children: import("../core/view.js").Drawn}} props
  */
-export function Transcript({ lines, playback, chosen, hit, choose }) {
+export function Transcript({ lines, playback, chosen, hit, choose, children }) {
   const showing = (/** @type {number} */ time) => lines.filter((line) => isShowing(line, time));
   const latest = (/** @type {number} */ time) => lines.findLast((line) => isMain(line) && line.start <= time + INSIDE);
   const key = useWatch(playback, ({ time }) => [latest(time), ...showing(time)].map((line) => line?.id).join());
@@ -109,7 +108,7 @@ export function Transcript({ lines, playback, chosen, hit, choose }) {
     }));
     return [...ofShots, ...ofLines].sort((a, b) => a.start - b.start).map(({ row }) => row);
   }, [lines, key, chosen.map((line) => line.id).join(), hit, Object.keys(state.drafts).join(), state.language]);
-  return html`<h3>${say("transcript")}</h3>
+  return html`<div class="heading"><h3>${say("transcript")}</h3>${children}</div>
     ${!lines.length && html`<p class="quiet">${say("noLines")}</p>`}
     <ol id="transcript" ...${following}>${rows}</ol>`;
 }

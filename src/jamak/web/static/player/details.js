@@ -1,6 +1,6 @@
 // The form that corrects a file's date, channel and programme.
 
-import { change } from "../core/answers.js";
+import { change, useAnswer } from "../core/answers.js";
 import { draftOf, setDraft } from "../core/drafts.js";
 import { shownDate } from "../core/format.js";
 import { guardDoubleClick, guardEnter } from "../core/keys.js";
@@ -14,6 +14,8 @@ const AHEAD = 86_400_000; // milliseconds: somewhere on earth it is tomorrow
 /** @param {OpenFile} file */
 export const detailsDraftKey = (file) => `details ${file.file}`;
 
+/** @typedef {"name" | "folder" | "pattern" | "stream" | "catalogue" | "correction"} Provenance */
+
 /** Whether a date, as people write them, has not come yet. @param {string} text */
 function isFuture(text) {
   const [, year, month = "1", day = "1"] = text.match(/^\s*(\d{4})\D*(\d\d?)?\D*(\d\d?)?/) ?? [];
@@ -26,6 +28,8 @@ export function DetailsForm({ file, onSaved }) {
   /** Only what was changed, so that a catalogue can still set the rest. @type {Partial<Record<string, string>>} */
   const draft = draftOf(key) ?? {};
   const stored = { aired: shownDate(file.aired), channel: file.channel ?? "", programme: file.programme ?? "" };
+  /** @type {Record<string, Provenance | null>} */
+  const sources = useAnswer(`files?file=${file.file}`).data?.files[0]?.sources ?? {};
   const [error, setError] = useState(/** @type {Error | null} */ (null));
   const [doubted, doubt] = useState(""); // a date in the future, once the user has been told
   const isDoubted = Boolean(doubted) && doubted === draft.aired;
@@ -64,7 +68,7 @@ export function DetailsForm({ file, onSaved }) {
   return html`<form id="details-form" class="panel" ref=${form} onSubmit=${submit} onKeyDown=${guardEnter} onClickCapture=${guardDoubleClick}>
     ${FIELDS.map(
       (name) => html`<label>
-        <span>${common(name)}</span>
+        <span>${common(name)}${sources[name] && ` · ${say(`from_${sources[name]}`)}`}</span>
         <input name=${name} type="text" autocomplete="off" value=${draft[name] ?? stored[name]} placeholder=${name === "aired" ? say("dateForms") : ""}
           onInput=${(/** @type {FieldEvent} */ event) => edit(name, event.currentTarget.value)} />
       </label>`,

@@ -3,15 +3,17 @@
 import { given, go, MOMENT, replace, without } from "../core/address.js";
 import { useAnswer, useStatus } from "../core/answers.js";
 import { draftOf } from "../core/drafts.js";
-import { broadcast, fileName } from "../core/format.js";
+import { broadcast, fileName, ORIGINS } from "../core/format.js";
 import { isComposing } from "../core/keys.js";
-import { update } from "../core/store.js";
+import { state, update } from "../core/store.js";
 import { html, useLayoutEffect, useRef, useState } from "../core/view.js";
 import { say as common } from "../core/words.js";
 import { Failure } from "../parts/listing.js";
 import { DetailsForm, detailsDraftKey } from "./details.js";
 import { focusPlayer, Stage } from "./stage.js";
 import { say } from "./words.js";
+
+const EVERY_ORIGIN = ORIGINS.map((origin) => `origin=${origin}`).join("&");
 
 /** @typedef {{hits?: Hit[], listing?: import("../parts/listing.js").Listing}} Among  the list that the player can step through */
 
@@ -27,11 +29,14 @@ export function openPlayer(file, moment = {}) {
 /** @param {Hit} hit */
 export const playHit = (hit) => openPlayer(hit.file, { t: +hit.start.toFixed(3), line: hit.id });
 
+/** The visit that is being left. Back takes a moment, and a second click must not go back twice. @type {object | null} */
+let left = null;
+
 function close() {
-  if (!given("file")) return;
-  if (!history.state?.player) return replace(without(MOMENT));
-  history.replaceState(null, ""); // Back takes a moment, and a second click must not go back twice
-  history.back();
+  if (!given("file") || left === state.arrival) return;
+  left = state.arrival;
+  if (history.state?.player) history.back();
+  else replace(without(MOMENT));
 }
 
 /** The buttons to the hits before and after the one that was last played. @param {Among} props */
@@ -76,7 +81,7 @@ function Dialog(among) {
   }, []);
 
   /** @type {import("../core/answers.js").Answer<OpenFile>} */
-  const { data: file, error } = useAnswer(`files/${encodeURIComponent(given("file"))}`);
+  const { data: file, error } = useAnswer(`files/${encodeURIComponent(given("file"))}?${EVERY_ORIGIN}`);
   const canWrite = !useStatus()?.read_only;
   const [correcting, correct] = useState(0); // the file whose details are being corrected
   const hit = among.hits?.find(({ id }) => String(id) === given("line"));

@@ -2,13 +2,15 @@
 
 import { given, go, MOMENT, replace, without } from "../core/address.js";
 import { useAnswer } from "../core/answers.js";
+import { ORIGINS } from "../core/format.js";
 import { isTyping, useKeys } from "../core/keys.js";
 import { state, update } from "../core/store.js";
 import { html, useLayoutEffect, useMemo, useRef, useState } from "../core/view.js";
+import { say as common } from "../core/words.js";
 import { Cite } from "../parts/citing.js";
 import { LineForm } from "../parts/line-form.js";
 import { Framed, isFromPicture } from "../parts/pictures.js";
-import { VIEWS } from "../views.js";
+
 import { ClipForm } from "./clip.js";
 import { Rundown, Transcript } from "./contents.js";
 import { lineAt, lookedAt } from "./moment.js";
@@ -91,13 +93,20 @@ function useChosen(lines) {
   return last.current;
 }
 
+/** The lines of one origin, in order of time: that of the chosen line, or else the first that has any. @param {OpenFile} file */
+function useLines({ captions }) {
+  const origins = ORIGINS.filter((origin) => captions.some((line) => line.origin === origin));
+  const id = Number(given("line"));
+  const origin = captions.find((line) => line.id === id)?.origin ?? origins[0];
+  const ofOrigin = () =>
+    captions.filter((line) => line.text && line.origin === origin).sort((a, b) => a.start - b.start);
+  return { origin, origins, lines: useMemo(ofOrigin, [captions, origin]) };
+}
+
 /** @param {{file: OpenFile, hit?: Hit, canWrite: boolean, children: import("../core/view.js").Drawn}} props */
 export function Stage({ file, hit, canWrite, children }) {
   const playback = usePlayback(file);
-  const lines = useMemo(
-    () => file.captions.filter((line) => line.text).sort((a, b) => a.start - b.start),
-    [file.captions],
-  );
+  const { origin, origins, lines } = useLines(file);
   const line = useChosen(lines);
   const story = file.rundown.find(({ id }) => id === line?.id);
   const ids = hit?.lines ?? [line?.id];
@@ -117,6 +126,11 @@ export function Stage({ file, hit, canWrite, children }) {
   }
   const review = () => go({ ...without([...MOMENT, "past"]), view: "review", path: file.source });
   const edit = () => go({ view: "edit", line: null, t: +playback.time.toFixed(3) });
+  /** @param {FieldEvent} event */
+  function showOrigin({ currentTarget: { value } }) {
+    const others = file.captions.filter((other) => other.origin === value);
+    replace({ line: (others.findLast((other) => other.start <= playback.time) ?? others[0]).id });
+  }
   const stillOf = hit ?? line ?? lines[0];
   const form = !line
     ? html`<p class="quiet">${lines.length > 0 && say("pickLine")}</p>`
@@ -133,15 +147,22 @@ export function Stage({ file, hit, canWrite, children }) {
       ${canWrite && html`<div id="editor">${form}</div>`}
       <div id="file-tools" class="under">
         <${Cite} moment=${() => ({ ...file, ...moment() })} />
-        <a id="subtitles" class="button" href="api/files/${file.file}/subtitles" download="">${say("subtitles")}</a>
+        <a id="subtitles" class="button" href="api/files/${file.file}/subtitles?chosen=true&format=srt" download="">${say("subtitles")}</a>
         ${playback.canPlay && html`<button id="open-clip" aria-expanded=${Boolean(clip)} onClick=${() => offerClip(clip ? null : moment())}>${say("saveClip")}</button>`}
         ${canWrite && html`<button id="review-file" onClick=${review}>${say("reviewFile")}</button>`}
-        ${canWrite && "edit" in VIEWS && file.duration > 0 && html`<button id="edit-file" onClick=${edit}>${say("editSubtitles")}</button>`}
+        ${canWrite && file.duration > 0 && html`<button id="edit-file" onClick=${edit}>${say("editSubtitles")}</button>`}
       </div>
       ${clip && html`<${ClipForm} file=${file} length=${playback.length} around=${clip} onSaved=${closeClip} />`}
     </div>
     <div id="side">
       <${Rundown} file=${file} playback=${playback} choose=${choose} />
-      <${Transcript} lines=${lines} playback=${playback} chosen=${chosen} hit=${hit} choose=${choose} />
+      <${Transcript} lines=${lines} playback=${playback} chosen=${chosen} hit=${hit} choose=${choose}>
+        ${
+          origins.some((other) => other !== "picture") &&
+          html`<select aria-label=${say("origin")} value=${origin} onChange=${showOrigin}>
+            ${origins.map((name) => html`<option value=${name}>${common(`origin_${name}`)}</option>`)}
+          </select>`
+        }
+      <//>
     </div>`;
 }

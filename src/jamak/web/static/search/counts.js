@@ -33,10 +33,10 @@ const allTerms = () => [...new Set([given("q").trim(), ...(given("same") ? [] : 
 export function useCounts() {
   const status = useStatus();
   const terms = allTerms().slice(0, COLOURS);
-  const [by, same] = [status ? grouping(status) : "", given("same")];
+  const [by, same] = [status ? grouping(status, terms.length) : "", given("same")];
   // The total always comes from a count that is not split, since one file may hold several forms.
   const whole = useAnswer(by && `count?${matching({ q: terms, by })}`);
-  const split = terms.length === 1 && !same ? given("split") : "";
+  const split = terms.length === 1 && !same && given("split") !== by ? given("split") : "";
   const parts = useAnswer(by && split && `count?${matching({ by, split })}`);
   const { data, error, loading } = split ? parts : whole;
   const isBusy = !data && (loading || !by);
@@ -67,13 +67,16 @@ function barsOf({ terms, by, split, same, rows = [] }) {
       (row) => row.split,
       (row) => row.mentions,
     );
-    const series = [...names.map((name) => ({ name, narrow: { [split]: name } })), ...rest.map((name) => ({ name }))];
+    const series = [
+      ...names.map((name) => ({ name, narrow: split === "form" ? {} : { [split]: name } })),
+      ...rest.map((name) => ({ name })),
+    ];
     // Each channel's rate is over its own hours, so rates cannot be added up, neither in a stack nor as "other".
     const areApart = perHour && split !== "form";
     const drawn = areApart ? series.slice(0, names.length) : series;
     const share = (/** @type {Row} */ row) => (place(row) < drawn.length ? value(row) : 0);
     const values = tabulate(rows, drawn.length, (row) => Math.min(place(row), drawn.length - 1), share);
-    return { by, series: drawn, values, stacked: !areApart, words };
+    return { by, series: drawn, values, stacked: !areApart, isSplit: true, words };
   }
   // A click on another term's bar makes that term the query, and the query one of those compared.
   const series = terms.map((name, place) => ({
@@ -106,7 +109,13 @@ export function Mentions({ counts: { shown, isBusy, error }, hasHits }) {
     allTerms().length > COLOURS && say("tooManyTerms", COLOURS),
     ...notesOf(shown),
   ];
-  const splits = [["", say("noSplit")], ...SPLITS.map((name) => [name, say(`split_${name}`)])];
+  const splits = [
+    ["", say("noSplit")],
+    ...SPLITS.filter((name) => name !== shown.by || name === given("split")).map((name) => [
+      name,
+      say(`split_${name}`),
+    ]),
+  ];
   return html`<${Chart} title=${title} bars=${barsOf(shown)} notes=${notes} isBusy=${isBusy}>
     ${
       !given("same") &&

@@ -89,6 +89,7 @@ function Invitation({ room }) {
     <p class="quiet">${say("promise")}</p>
     <button class="primary" onClick=${() => picker.current?.click()}>${say("pick")}</button>
     <input id="picker" type="file" multiple hidden ref=${picker} onChange=${onChange} />
+    <p id="room" class="quiet">${say("room", room.used, room.limit)} ${room.used > 0 && `${say("keptIn")} ${room.folder}`}</p>
   </div>`;
 }
 
@@ -122,7 +123,5 @@ export function Videos({ only }) {
       ${uploads.map((upload) => html`<${UploadRow} key=${upload} upload=${upload} />`)}
       ${shown.map((video) => html`<${VideoRow} key=${video.file} video=${video} canRead=${Boolean(room)} isKnown=${known.includes(video.file)} />`)}
     </ol>
-    ${Boolean(only) && html`<p>${!shown.length && say("notListed")} <button class="link" onClick=${showAll}>← ${say("allVideos")}</button></p>`}
-    ${room && !only && html`<p id="room" class="quiet">${say("room", room.used, room.limit)} ${room.used > 0 && `${say("keptIn")} ${room.folder}`}</p>`}
   </section>`;
 }

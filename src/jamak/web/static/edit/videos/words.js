@@ -27,13 +27,14 @@ export const say = speaker({
   ],
   videos: ["영상", "Videos"],
   allVideos: ["영상 목록", "All videos"],
-  notListed: ["목록에 없는 영상입니다.", "This video is not in the list."],
+
   queued: [(n) => `영상 ${number(n)}개를 올리고 있습니다.`, (n) => `Sending ${count(n, "video")}.`],
   added: ["영상을 목록에 넣었습니다.", "Added to the list of videos."],
   refused: ["올리지 못한 영상이 있습니다.", "A video could not be added."],
   room: [
-    (used, limit) => `올린 영상이 ${size(used)}를 차지합니다. 한 영상은 ${size(limit)}까지 올릴 수 있습니다.`,
-    (used, limit) => `Uploads take ${size(used)}. One can be up to ${size(limit)}.`,
+    (used, limit) =>
+      `한 영상은 ${size(limit)}까지 올릴 수 있습니다.${used ? ` 올린 영상이 ${size(used)}를 차지합니다.` : ""}`,
+    (used, limit) => `A video can be up to ${size(limit)}.${used ? ` Your uploads take ${size(used)}.` : ""}`,
   ],
   keptIn: ["사본을 두는 곳:", "The copies are in"],
 
