@@ -207,6 +207,7 @@ def test_fit_false_tests_a_checkpoint_in_a_folder_of_its_own(whole, tmp_path):
         (("experiment=stroke", "debug=smoke", "data.train=0"), 2, "nothing to fit on"),
         ((*SMALL, "resume={whole}", "model.net.cells=5"), 1, "does not fit this model"),
         ((*SMALL, "resume={whole}", "model.optimiser=sgd"), 2, "model.optimiser cannot change on resume"),
+        ((*SMALL, "resume={whole}", "model.lr=1e-9"), 2, "the run has no steps left"),
         ((*SMALL, "resume={whole}", "model.init=shipped"), 2, "model.init cannot change on resume"),
         ((*SMALL, "model.init=shipped", "model.net.cells=5"), 2, "model.net.cells=5 would not be used"),
         (("experiment=reader", "model.init=shipped", "model.network.hanja_width=8"), 2, "add model.grow=true"),

@@ -23,6 +23,7 @@ _SPENT = tuple(
     f"model.{name}"
     for name in ("init", "grow", "frozen", "optimiser", "patience", "prior", "zoning", "lines", "arms", "gaps")
 )
+_RATES = tuple(f"model.{name}" for name in ("lr", "rate", "learning_rate", "decay", "weight_decay"))
 _TRAINING = ("model", "data", "trainer", "seed")
 
 
@@ -59,9 +60,17 @@ def check_changes(checkpoint: Path, settings: Mapping[str, Any], typed: Collecti
         if is_within(key, _TRAINING) and key in before and before[key] != value:
             if key in _SPENT and (is_within(key, typed) or key == "model.optimiser"):
                 raise UsageError(f"{key} cannot change on resume: the run has {key}={before[key]}; start a new run")
+            if key in _RATES and key in typed and _is_over(load_checkpoint(checkpoint), settings["trainer"]):
+                cure = "raise trainer.max_steps or trainer.max_epochs"
+                raise UsageError(f"{key}={value} would not be used: the run has no steps left; {cure}")
             changes.append(f"{key}={value} (was {before[key]})")
     if changes:
         log.warning("Resuming with %s", ", ".join(changes))
+
+
+def _is_over(saved: Mapping[str, Any], trainer: Mapping[str, Any]) -> bool:
+    limits = ((trainer["max_steps"], saved["global_step"]), (trainer["max_epochs"], saved.get("epoch", 0)))
+    return any(most is not None and 0 <= most <= done for most, done in limits)
 
 
 class CurrentSettings(Callback):
