@@ -22,8 +22,9 @@ def sources(archive, query):
 def test_walks_folders_once_and_passes_over_clutter(archive, videos):
     for name in ("b.mp4", "a/[1], 뉴스.TS", "c.png", "notes.txt", "._b.mp4", ".trash/d.mp4", "@eaDir/e.jpg", "odd.bin"):
         fake_video(videos / name, f"자막 {name}")
-    (videos / "a" / "loop").symlink_to(videos)
-    os.mkfifo(videos / "pipe.mp4")
+    if os.name == "posix":
+        (videos / "a" / "loop").symlink_to(videos)
+        os.mkfifo(videos / "pipe.mp4")
     fractions = []
     summary = archive.index(videos, [videos / "a", videos / "odd.bin"], progress=fractions.append)
     assert summary == Summary(read=4, captions=4, duration=4.0)
@@ -271,10 +272,10 @@ def test_a_walk_knows_video_under_other_suffixes(archive, videos):
 
 
 def test_names_that_are_not_utf8(archive, videos):
-    path = videos / os.fsdecode("뉴스.mp4".encode("cp949"))
     try:
+        path = videos / os.fsdecode("뉴스.mp4".encode("cp949"))
         fake_video(path, "옛 디스크", does="warn")
-    except OSError:
+    except (OSError, UnicodeError):
         pytest.skip("this file system takes only UTF-8 names")
     with pytest.warns(JamakWarning, match="damaged after 1 s"):
         archive.index(videos)

@@ -11,6 +11,9 @@ from support.indexes import contents
 
 from jamak import Archive
 
+POSIX = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, limits or locks")
+KILLED = -9 if os.name == "posix" else 9
+
 
 @pytest.fixture
 def gate(tmp_path):
@@ -27,7 +30,7 @@ def start(archive, videos, gate):
 
     def start(before="pass"):
         command = jamak_command("index", videos, "--db", archive.db, "--workers", 1, before=before)
-        started.append(subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True))
+        started.append(subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", start_new_session=True))
         return started[-1]
 
     yield start
@@ -52,6 +55,7 @@ def is_running(pid):
         return False
 
 
+@POSIX
 @pytest.mark.parametrize("how", ["kill -9", "Ctrl-C", "SIGTERM"])
 def test_stopped_while_reading(archive, videos, gate, start, how):
     process = start()
@@ -87,11 +91,12 @@ def test_killed_inside_a_transaction(archive, videos, gate, start, target, files
     process = start(
         f"import os; die = lambda: os.kill(os.getpid(), 9); tiny = 'PRAGMA cache_size=1'; {spill}; {target}"
     )
-    assert process.wait(timeout=60) == -signal.SIGKILL
+    assert process.wait(timeout=60) == KILLED
     assert (archive.status().files, len(archive.search("영상", limit=None))) == (files, 300 * files)
     assert_ends_as_if_undisturbed(archive, videos, gate)
 
 
+@POSIX
 def test_a_full_disk(archive, videos, gate, start):
     gate.touch()
     process = start("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))")
@@ -101,10 +106,11 @@ def test_a_full_disk(archive, videos, gate, start):
     assert 0 < archive.status().files < 5
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
     search = jamak_command("search", "0번 영상의 299", "--db", archive.db, before=no_room)
-    assert "0번 영상의 299번째" in subprocess.run(search, capture_output=True, text=True, check=True).stdout
+    assert "0번 영상의 299번째" in subprocess.run(search, capture_output=True, encoding="utf-8", check=True).stdout
     assert_ends_as_if_undisturbed(archive, videos, gate)
 
 
+@POSIX
 @pytest.mark.parametrize("one_is_killed", [False, True])
 def test_two_indexers_share_the_work(archive, videos, gate, start, one_is_killed):
     first = start()

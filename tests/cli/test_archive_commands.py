@@ -218,7 +218,9 @@ def test_search_imports_nothing_heavy(readings, format, more):
     heavy = {"torch", "numpy", "av", "fastapi", "rich", "PIL", "pysubs2", *more}
     check = f"import atexit, sys; atexit.register(lambda: print({heavy} & set(sys.modules)))"
     command = [sys.executable, "-c", f"{check}; from jamak.cli import main; main()", "search", "역", "--format", format]
-    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()[1:] == ["set()"]
+    assert subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout.splitlines()[1:] == [
+        "set()"
+    ]
 
 
 def test_export_needs_no_video(readings):

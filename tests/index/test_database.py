@@ -1,4 +1,5 @@
 import hashlib
+import os
 import sqlite3
 from contextlib import closing
 from pathlib import Path, PureWindowsPath
@@ -151,13 +152,13 @@ def test_a_later_step_runs_once_and_whole_or_not_at_all(version_1, monkeypatch):
         (lambda path: run_sql(path, "CREATE TABLE files (name)"), "not a jamak index"),
         (lambda path: run_sql(path, "PRAGMA journal_mode = WAL; CREATE TABLE notes (text)"), "not a jamak index"),
         (lambda path: run_sql(path, "PRAGMA journal_mode = WAL"), "not a jamak index"),
-        (lambda path: path.write_text("소중한 메모\n" * 200), "not a jamak index"),
+        (lambda path: path.write_text("소중한 메모\n" * 200, encoding="utf-8"), "not a jamak index"),
         (lambda path: path.write_text("x"), "not a jamak index"),
     ],
     ids=["newer", "another program's", "with a log", "with no tables", "text", "one byte"],
 )
 def test_what_is_not_ours_is_refused_untouched(tmp_path, make, cause):
-    path = tmp_path / "what? #1.db"
+    path = tmp_path / ("what? #1.db" if os.name == "posix" else "what #1.db")
     make(path)
     before = path.read_bytes(), path.stat().st_mtime_ns, tmp_path.stat().st_mtime_ns
     for use in (lambda archive: archive.index(tmp_path), lambda archive: archive.search("가")):

@@ -82,11 +82,11 @@ os.setgroups([]), os.setgid({user}), os.setuid({user})
 
 
 @pytest.mark.skipif(not hasattr(os, "geteuid") or os.geteuid() != 0, reason="only root can act as two users")
-@pytest.mark.parametrize("release", ["this", "an earlier"])
+@pytest.mark.parametrize("release", ["this", "an earlier", "an earlier, still running"])
 def test_a_colleague_who_searches_does_not_lock_the_owner_out(tmp_path, request, release):
-    def run(user, code):
+    def command(user, code):
         script = AS_USER.format(tests=str(Path(__file__).parents[1]), user=user, code=code)
-        subprocess.run([sys.executable, "-c", script, archive.db, spare.db], check=True)
+        return [sys.executable, "-c", script, archive.db, spare.db]
 
     shared = Path(tempfile.mkdtemp())
     request.addfinalizer(lambda: shutil.rmtree(shared))
@@ -94,10 +94,20 @@ def test_a_colleague_who_searches_does_not_lock_the_owner_out(tmp_path, request,
     archive, spare = archive_of(shared / "a.db", "서을"), archive_of(tmp_path / "spare.db", "서을")
     os.chown(archive.db, OWNER, OWNER)
     archive.db.chmod(0o644)
+    search = (
+        "db = sqlite3.connect(archive.db); db.execute('SELECT * FROM files').fetchall(); print(flush=True); input()"
+    )
     if release == "this":
-        run(COLLEAGUE, "assert archive.search('서을')")
-    else:
-        run(COLLEAGUE, "sqlite3.connect(archive.db).execute('SELECT * FROM files')")
-    assert len(os.listdir(shared)) == (1 if release == "this" else 3)
-    run(OWNER, "correct(archive, '서을', '서울')")
-    assert texts(archive.search("서울")) == ["서울"]
+        search = "assert archive.search('서을'); print(flush=True); input()"
+    with subprocess.Popen(command(COLLEAGUE, search), stdin=subprocess.PIPE, stdout=subprocess.PIPE) as colleague:
+        assert colleague.stdout.readline()
+        if "still running" not in release:
+            colleague.communicate(b"\n")
+        assert len(os.listdir(shared)) == (1 if release == "this" else 3)
+        owner = subprocess.run(
+            command(OWNER, "correct(archive, '서을', '서울')"), capture_output=True, encoding="utf-8"
+        )
+        if "still running" in release:
+            assert ("a.db-wal and a.db-shm cannot be written" in owner.stderr, len(os.listdir(shared))) == (True, 3)
+        else:
+            assert (owner.stderr, texts(archive.search("서울"))) == ("", ["서울"])

@@ -143,7 +143,7 @@ class FakeReader:
         if does == "bug":
             raise RuntimeError("out of memory\nand a long story")
         if does == "crash":
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
         if does == "warn":
             warnings.warn(f"{path}: damaged after 1 s", JamakWarning, stacklevel=1)
         if does == "grow":

@@ -2,25 +2,26 @@
 
 import os
 from collections.abc import Callable, Iterable
+from importlib import import_module
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from jamak.archive import merging, upkeep
 from jamak.archive.base import StrPath
-from jamak.archive.editing import Editing
-from jamak.archive.folders import Folder
 from jamak.archive.listing import Recording
-from jamak.archive.merging import Conflict, Merged
 from jamak.archive.queries import Queries
-from jamak.archive.status import Status, status
 from jamak.archive.summary import TIMEOUT, Summary
-from jamak.archive.upkeep import Check, Forgotten
 from jamak.index.counts import Count
 from jamak.index.database import opened
 from jamak.index.hits import Hit
 from jamak.index.people import Appearance, Person
 from jamak.index.rundown import Story
 from jamak.options import ReadOptions
+
+if TYPE_CHECKING:
+    from jamak.archive.folders import Folder
+    from jamak.archive.merging import Conflict, Merged
+    from jamak.archive.status import Status
+    from jamak.archive.upkeep import Check, Forgotten
 
 __all__ = [
     "Appearance",
@@ -39,12 +40,28 @@ __all__ = [
     "Summary",
 ]
 
+# Loaded on first use, so that a search does not pay for importing all that writes to an index.
+_LAZY = {
+    "Check": "upkeep",
+    "Conflict": "merging",
+    "Folder": "folders",
+    "Forgotten": "upkeep",
+    "Merged": "merging",
+    "Status": "status",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
 
 def _flat(paths: Iterable[StrPath | Iterable[StrPath]]) -> list[StrPath]:
     return [path for item in paths for path in ([item] if isinstance(item, str | os.PathLike) else item)]
 
 
-class Archive(Queries, Editing):
+class Archive(Queries):
     """The index in the file `db`, which `index` makes if need be.
 
     It keeps nothing open between calls, so threads can share it, and `with` is allowed but not needed.
@@ -105,30 +122,44 @@ class Archive(Queries, Editing):
         )
         return Run(self.db, chosen, ReadOptions.of(**options), Reporter())(flat)
 
-    def status(self) -> Status:
+    def status(self) -> "Status":
+        from jamak.archive.status import status
+
         with opened(self.db) as db:
             return status(db)
 
-    def forget(self, *paths: StrPath | Iterable[StrPath]) -> Forgotten:
+    def forget(self, *paths: StrPath | Iterable[StrPath]) -> "Forgotten":
         """Take out the files and remembered folders at or under `paths`, whether or not they exist."""
+        from jamak.archive import upkeep
+
         return upkeep.forget(self.db, _flat(paths))
 
-    def merge(self, *others: StrPath | Iterable[StrPath]) -> Merged:
+    def merge(self, *others: StrPath | Iterable[StrPath]) -> "Merged":
         """Take in other indexes' files, corrections and dates. The others are not changed."""
+        from jamak.archive import merging
+
         return merging.merge(self.db, _flat(others), lambda done, total: None)
 
-    def conflicts(self) -> list[Conflict]:
+    def conflicts(self) -> "list[Conflict]":
         """Where the indexes that were merged into this one differed from it."""
+        from jamak.archive import merging
+
         return merging.conflicts(self.db)
 
     def backup(self, file: StrPath) -> None:
         """Copy the index to `file`. An earlier backup there is replaced only by a whole and undamaged one."""
+        from jamak.archive import upkeep
+
         upkeep.backup(self.db, file)
 
     def restore(self, file: StrPath) -> Path | None:
         """Put a backup in the place of the index. Returns where the index that it replaced is kept, if any."""
+        from jamak.archive import upkeep
+
         return upkeep.restore(self.db, file)
 
-    def check(self, *, hash: bool = False) -> Check:
+    def check(self, *, hash: bool = False) -> "Check":
         """Look for damage in the index. With `hash`, also compare every video with the bytes that were read."""
+        from jamak.archive import upkeep
+
         return upkeep.check(self.db, hash, lambda done, total: None)

@@ -39,13 +39,13 @@ def record_moves(db: sqlite3.Connection, moves: Mapping[int, Found]) -> int:
     with transaction(db):
         moved = [file for file_id in moves if (file := files.by_id(db, file_id))]
         places = {f.id: (moves[f.id].path, moves[f.id].holding(f.content)) for f in moved if f.content}
-        homeless = store.relocate(db, places)
+        orphaned = store.relocate(db, places)
         for folder in folders.remembered(db):
             if any(folders.is_within(file.path, folder.path) for file in moved) and is_missing(folder.path):
                 paths = (os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE read_at"))
                 if not any(folders.is_within(path, folder.path) for path in paths):
                     folders.forget(db, [folder.path])
-    return homeless
+    return orphaned
 
 
 def failures(db: sqlite3.Connection) -> dict[str, tuple[int, int]]:
@@ -91,7 +91,7 @@ def name_services(
         if file_id is None or (service is not None and found.path not in unread):
             continue
         alive()
-        stream = unread.get(found.path, found.known and found.known.settings.get("stream"))
+        stream = unread.get(found.path, found.known.settings.get("stream") if found.known else None)
         try:
             names[file_id] = service_name(found.path, stream)
         except OSError:

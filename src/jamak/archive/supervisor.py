@@ -80,13 +80,13 @@ class Supervisor:
                 yield from self._hear(member, message)
         for member in list(self._members.values()):
             if member.job and member.silence > self._timeout:
-                self._dismiss(member)
+                self._stop(member)
                 yield member.job, Failed(f"reading made no progress for {self._timeout:g} s (see --timeout)")
 
     def close(self) -> None:
         members = list(self._members.values())
         for member in members:
-            self._dismiss(member)
+            self._stop(member)
         deadline = time.monotonic() + 5
         for member in members:
             if member.listener and member.listener.is_alive():
@@ -114,7 +114,7 @@ class Supervisor:
             member.fraction = max(member.fraction, message.fraction)
             return
         if isinstance(message, Died) or (isinstance(message, Failed) and message.unforeseen):
-            self._dismiss(member)
+            self._stop(member)
         if not member.ready:
             self._false_starts += 1
             if self._false_starts > self._pool.false_starts and not self.ready:
@@ -124,6 +124,6 @@ class Supervisor:
         if job:
             yield job, message
 
-    def _dismiss(self, member: _Member) -> None:
+    def _stop(self, member: _Member) -> None:
         del self._members[member.slot]
         member.worker.kill()

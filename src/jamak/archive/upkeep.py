@@ -64,13 +64,13 @@ def forget(index: StrPath, paths: Sequence[StrPath]) -> Forgotten:
         folders.forget(db, chosen.intersection(remembered))
         store.note_unreadable(db, chosen, {})
         gone = [path for path in ids if path in chosen]
-        homeless = sum(store.forget(db, ids[path]) for path in gone)
+        orphaned = sum(store.forget(db, ids[path]) for path in gone)
     for folder in remembered:
         inside = (path for path in gone if folders.is_within(path, folder))
         if folder not in chosen and (path := next(filter(os.path.exists, inside), None)):
             message = f"{path} is still in {folder}, so the next `jamak index` brings it back; --exclude keeps it out"
             warnings.warn(message, JamakWarning, stacklevel=3)
-    return Forgotten(len(gone), len(chosen.intersection(remembered)), homeless)
+    return Forgotten(len(gone), len(chosen.intersection(remembered)), orphaned)
 
 
 def _meant(path: StrPath, known: Sequence[str]) -> list[str]:
@@ -220,22 +220,20 @@ def restore(index: StrPath, file: StrPath) -> Path | None:
             raise InputError(file, "the backup is damaged, so the index was left as it is")
         target = Path(os.path.realpath(index))
         names = (target.with_name(f"{target.stem}.replaced-{number}{target.suffix}") for number in count(1))
-        kept = next(name for name in names if not name.exists()) if target.exists() else None
-        if kept:
+        kept = next(name for name in names if not name.exists())
+        if target.exists() and target.stat().st_size:
             try:
                 # Through SQLite, and not by renaming: a server or an indexer may have the index open.
                 with opened(index, upgrade=False) as db:
                     db.execute("BEGIN IMMEDIATE").execute("ROLLBACK")  # fails now if it cannot be written
-                    if os.path.getsize(target):
-                        with _copied(db, kept):
-                            pass
-                        _copy(source, db)
-                        return kept
-                kept = None
+                    with _copied(db, kept):
+                        pass
+                    _copy(source, db)
+                    return kept
             except DamageError:
                 _set_aside(target, kept)
         with _copied(source, target):
-            return kept
+            return kept if kept.exists() else None
 
 
 def _set_aside(index: Path, kept: Path) -> None:

@@ -30,7 +30,7 @@ class Exclusions:
     """
 
     def __init__(self, globs: Mapping[str, Sequence[str]]) -> None:
-        self._rules = []
+        self._rules: list[tuple[str, re.Pattern[str], re.Pattern[str], re.Pattern[str]]] = []
         for folder, given in globs.items():
             folded = [fold_path(glob).removeprefix("./").rstrip("/") for glob in given]
             folded += [glob.replace("[", "[[]") for glob in folded if "[" in glob]  # as in "[proxy] 뉴스.mp4"
@@ -38,7 +38,7 @@ class Exclusions:
             paths = [start + glob for glob in folded if "/" in glob for start in ("", "*/")]
             if folded:
                 whole = [glob for glob in folded if os.path.isabs(glob)]
-                self._rules.append((os.path.join(folder, ""), *map(_any_of, (names, paths, whole))))
+                self._rules.append((os.path.join(folder, ""), _any_of(names), _any_of(paths), _any_of(whole)))
 
     def __call__(self, path: str) -> bool:
         for folder, names, paths, whole in self._rules:

@@ -1,6 +1,7 @@
 """`jamak check`."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Annotated
 
@@ -35,7 +36,7 @@ def check(
         )
     else:
         print(f"{plain(db)} is not damaged" + (f"; {counted(found.hashed, 'file')} hashed" if hash else ""))
-        lists = {
+        lists: dict[str, Mapping[str, str] | Sequence[str]] = {
             "with other bytes than were read; `jamak index` reads again": found.mismatched,
             DOUBTFUL: {path: cause for path, cause in found.doubtful.items() if path not in found.mismatched},
             PARTIAL: found.partial,

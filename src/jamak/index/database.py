@@ -263,10 +263,8 @@ def _open(path: Path, create: bool, read_only: bool, upgrade: bool) -> _Connecti
 
 
 def _connect_to_write(path: Path, create: bool) -> _Connection:
-    if not _size(beside(path, "-wal")):
-        for file in _foreign_files(path):  # left by a colleague's search with an earlier release; they hold nothing
-            with suppress(OSError):
-                file.unlink()
+    if _foreign_files(path):
+        _remove_abandoned_files(path)
     db = _connect(path, "mode=rwc" if create else "mode=rw")
     try:
         db.execute("PRAGMA wal_autocheckpoint = 0")  # see `_checkpoint`
@@ -284,6 +282,17 @@ def _foreign_files(path: Path) -> list[Path]:
     """The log and its shared memory, if a user who can write to the index cannot write to them."""
     log = beside(path, "-wal"), beside(path, "-shm")
     return [file for file in log if file.exists() and not os.access(file, os.W_OK) and os.access(path, os.W_OK)]
+
+
+def _remove_abandoned_files(path: Path) -> None:
+    """A colleague's search with an earlier release leaves an empty log. One that is in use must never be removed."""
+    with suppress(sqlite3.OperationalError, OSError), closing(_connect(path, "mode=rw")) as db:
+        db.execute("PRAGMA busy_timeout = 0")
+        db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        _version(db, path)  # takes the lock, which no other open connection would allow
+        if not _size(beside(path, "-wal")):
+            for file in _foreign_files(path):
+                file.unlink()
 
 
 def _connect_without_room(path: Path) -> _Connection:

@@ -156,19 +156,19 @@ def relocate(db: sqlite3.Connection, moves: Mapping[int, tuple[str, Content | No
 
     They may swap places. Whatever one replaces is forgotten: the result is as for `forget`.
     """
-    homeless = 0
+    orphaned = 0
     with transaction(db):
         db.executemany("UPDATE files SET path = 'moving ' || id WHERE id = ?", [(file_id,) for file_id in moves])
         for file_id, (path, content) in moves.items():
             if replaced := files.by_path(db, path):
-                homeless += _forget(db, replaced)
+                orphaned += _forget(db, replaced)
             names = files.stored(path), files.fold_path(path)
             db.execute("UPDATE files SET path = ?, folded_path = ? WHERE id = ?", [*names, file_id])
             if content is not None:
                 db.execute("UPDATE files SET error = NULL WHERE id = ?", [file_id])
                 confirm(db, {file_id: content}, hashed=True)  # a file in doubt moves only on its whole hash
             details.refresh(db, file_id)
-    return homeless
+    return orphaned
 
 
 def forget(db: sqlite3.Connection, file_id: int) -> int:
@@ -182,11 +182,11 @@ def _forget(db: sqlite3.Connection, file: File) -> int:
     result = result_of(db, file) if file.content and not files.copies_of(db, file.id) else None
     details.bequeath(db, file.id)
     texts.forget(db, file.id)
-    homeless = corrections.release(db, file)
+    orphaned = corrections.release(db, file)
     db.execute("DELETE FROM files WHERE id = ?", [file.id])
     if result:
         keep_pruned(db, result)
-    return homeless
+    return orphaned
 
 
 def unreadable(db: sqlite3.Connection) -> dict[str, str]:
