@@ -30,6 +30,7 @@ _REPEAT = (
     "it is a copy of a video that has left the index ({other}), but its name says {own}, so it is taken for a repeat, "
     "and keeps its own date"
 )
+_UNKNOWN = "?"  # for the date in a path that an older release did not note
 _PLACE = "path, service, pattern_root, pattern"
 
 
@@ -172,7 +173,7 @@ def _date_in(texts: Iterable[str | None]) -> str:
 def _is_repeat(own: str, named: str, texts: Sequence[str | None]) -> bool:
     """Whether a file whose path gives the date `own` is another broadcast than one `named` and stated so."""
     dated = [date[:10] for date in (named, _date_in(texts)) if date]
-    return bool(own and dated) and not any(own.startswith(date) or date.startswith(own) for date in dated)
+    return bool(own and dated) and named != _UNKNOWN and not any(own.startswith(date) or date.startswith(own) for date in dated)
 
 
 def _doubt(db: sqlite3.Connection, file_id: int, note: str) -> None:

@@ -20,10 +20,10 @@ _STATEMENTS = (
         digest TEXT NOT NULL,
         catalogued TEXT,
         corrected TEXT,
-        named TEXT NOT NULL,        -- the date that its last path gave, or empty
+        named TEXT NOT NULL,        -- the date that its last path gave, or empty; ? if version 2 kept it
         PRIMARY KEY (digest, named)
     )""",
-    "INSERT INTO kept_details SELECT digest, catalogued, corrected, '' FROM old_kept_details",
+    "INSERT INTO kept_details SELECT digest, catalogued, corrected, '?' FROM old_kept_details",
     "DROP TABLE old_kept_details",
 )
 
