@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.indexes import line, put, put_lines, texts
 
-from jamak import JamakWarning, Reading, UsageError
+from jamak import JamakWarning, Reading, UsageError, hangul
 from jamak.index import store
 from jamak.index.database import opened, transaction
 from jamak.index.details import correct
@@ -60,11 +60,22 @@ def test_narrowing_holds_for_every_way_of_matching(tmp_path):
 
 
 @settings(max_examples=200, derandomize=True, deadline=None, database=None)
-@given(st.text("가나", min_size=1, max_size=3), st.text("가나 ·…,_1a", max_size=9))
-def test_the_quick_way_finds_the_same_places(word, text):
-    quick, thorough = Word(word), Word(word)
-    thorough._pattern = None
+@given(st.text("가나", min_size=1, max_size=3), st.text("가나간아 ·…,_1a", max_size=9), st.booleans())
+def test_the_quick_way_finds_the_same_places(word, text, forgiving):
+    quick, thorough = Word(word, forgiving=forgiving), Word(word, forgiving=forgiving)
+    thorough._pattern = thorough._sieve = None
+    quick._checked = 1000
     assert (quick.places(text), quick.is_in(fold(text))) == (thorough.places(text), thorough.is_in(fold(text)))
+
+
+@pytest.mark.parametrize("length", range(2, 13))
+def test_a_slip_anywhere_in_a_word_of_any_length_is_forgiven(tmp_path, length):
+    word = "대한민국임시정부수립백년"[:length]
+    archive = put_lines(tmp_path / "a.db", "/a.ts", line(f"{word} 기념"))
+    for place, char in enumerate(word):
+        initial, vowel, final = hangul.decompose(char)
+        typed = word[:place] + hangul.compose(initial, (vowel + 1) % 21, final) + word[place + 1 :]
+        assert [len(archive.search(query, fuzzy=True)) for query in (typed, f"기녕 {typed}")] == [1, 1]
 
 
 def test_a_space_that_the_query_has_is_not_crossed(tmp_path):

@@ -33,6 +33,10 @@ class Candidates:
             self._tokens, self._table = "tokens", "captions"
             self._expression = " AND ".join(filter(None, [attempt.expression(), *filters.tokens()]))
             self._condition, self._parameters = filters.of_lines()
+            if attempt.word_start and not attempt.any:  # most lines that fail then never reach Python
+                globs = list(filter(None, (word.start_glob() for word in attempt.words)))
+                self._condition += " AND ' ' || text GLOB ?" * len(globs)
+                self._parameters += globs
         self._select = f"SELECT {self._table}.id, folded, {columns}"
         self._listed: list[int] = []
         self._rest: sqlite3.Cursor | None = None

@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
 LONGEST = 64  # characters of a written date
 YEAR, MONTH, DAY = map(len, ("2019", "2019-04", "2019-04-12"))  # characters of a date that is so exact
@@ -239,6 +240,7 @@ def parse(text: str, *, year_first: bool = False) -> str:
     return _at(days[0], _clock_of(rest) if rest else None)
 
 
+@lru_cache(maxsize=64)
 def period(text: str) -> tuple[str, str]:
     """The first and last `aired` of a year, a month, a week, a day or a moment. Raises DateError."""
     tidy = _tidy(text)

@@ -173,7 +173,11 @@ def _date_in(texts: Iterable[str | None]) -> str:
 def _is_repeat(own: str, named: str, texts: Sequence[str | None]) -> bool:
     """Whether a file whose path gives the date `own` is another broadcast than one `named` and stated so."""
     dated = [date[:10] for date in (named, _date_in(texts)) if date]
-    return bool(own and dated) and named != _UNKNOWN and not any(own.startswith(date) or date.startswith(own) for date in dated)
+    return (
+        bool(own and dated)
+        and named != _UNKNOWN
+        and not any(own.startswith(date) or date.startswith(own) for date in dated)
+    )
 
 
 def _doubt(db: sqlite3.Connection, file_id: int, note: str) -> None:

@@ -33,7 +33,7 @@ class Attempt:
 
     def expression(self) -> str:
         """For FTS5. Empty if the index cannot narrow the search."""
-        parts = [word.expression() for word in self.words]
+        parts = [word.expression(loose=len(self.words) > 1 and not self.any) for word in self.words]
         if self.any:
             return f"({' OR '.join(parts)})" if all(parts) else ""
         return " AND ".join(filter(None, parts))

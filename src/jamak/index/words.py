@@ -11,6 +11,9 @@ from jamak.index.typos import Slip, slips
 
 Span = tuple[int, int]
 
+_ENOUGH_INTACT = 5  # letters
+_WORTH_A_PATTERN = 50  # lines, to check which takes as long as to compile one
+_GAP = r"[\W_]*"
 _SYLLABLES = re.compile("[가-힣]+")
 _ORDINARY = re.compile("[ -~가-힣·…‘’“”]*")  # no Hanja, and no mark that folds to a letter
 
@@ -50,36 +53,70 @@ class Word:
         self.text = text
         self.has_initials = initials and any(char in hangul.INITIALS for char in text)
         self._accepts = [_stands_for(char, self.has_initials) for char in text]
+        self._checked = 0
         self._slips = slips(text) if forgiving else []
 
     @cached_property
     def _pattern(self) -> re.Pattern[str] | None:
         """For a word of syllables, what `spans` finds in an ordinary line, at a tenth of the cost."""
-        return re.compile(r"[\W_]*".join(self.text)) if not self._slips and _SYLLABLES.fullmatch(self.text) else None
+        return re.compile(_GAP.join(self.text)) if not self._slips and _SYLLABLES.fullmatch(self.text) else None
 
-    def expression(self) -> str:
-        """Matches every line that holds the word, and few others. Empty if the index cannot narrow the search."""
-        exact = _joined("AND", _quoted(word_tokens(self.text, initials=self.has_initials)))
-        return exact and _joined("OR", [exact, *map(self._slip_expression, self._slips)])
+    def expression(self, *, loose: bool = False) -> str:
+        """Matches every line that holds the word, and few others. Empty if the index cannot narrow the search.
 
-    def _slip_expression(self, slip: Slip) -> str:
+        FTS5 spends most of a forgiving search on looking up tokens, so there are as few as will do. A `loose`
+        expression, for use beside another word's, lets more lines through for fewer still.
+        """
+        exact = frozenset(word_tokens(self.text, initials=self.has_initials))
+        ways = {(exact, frozenset[str]()), *(self._way(slip, loose) for slip in self._slips)}
+        plain = [tokens for tokens, spellings in ways if not spellings]
+        needed = (way for way in ways if not any(other < way[0] or (other == way[0] and way[1]) for other in plain))
+        each = (
+            _joined("AND", [*_quoted(tokens), *filter(None, [_joined("OR", _quoted(one_of))])])
+            for tokens, one_of in needed
+        )
+        return _joined("OR", each) if exact else ""
+
+    def _way(self, slip: Slip, loose: bool) -> tuple[frozenset[str], frozenset[str]]:
+        """The tokens that a line with this slip has all of, and those that it has one of."""
+        start, stop = slip.start, slip.stop
+        if (width := len(self.text) - _ENOUGH_INTACT) > 2:  # in a long word, neighbouring slips share their tokens
+            start = min(start // (width - 1) * (width - 1), _ENOUGH_INTACT)
+            stop = start + width
+        before, after = self.text[:start], self.text[stop:]
+        intact = frozenset(word_tokens(before) | word_tokens(after))
+        # Two intact pairs narrow the search enough; beside another word, any two tokens do. Else it pays
+        # to look up every spelling.
+        is_enough = sum(len(token) == 2 for token in intact) >= 2 or (loose and len(intact) >= 2)
+        if intact and (is_enough or width > 2):
+            return intact, frozenset()
         before, after = self.text[: slip.start], self.text[slip.stop :]
-        intact = word_tokens(before) | word_tokens(after)
-        parts = _quoted(intact)
-        # Two intact pairs narrow the search enough. With fewer, it pays to look up every spelling.
-        if sum(len(token) == 2 for token in intact) < 2:
-            pieces = (
-                mend if slip.size > 1 else (before[-1:] + mend + after[:1])[:2] or self.text for mend in slip.mends
-            )
-            parts.append(_joined("OR", _quoted(min(word_tokens(piece)) for piece in pieces)))
-        return _joined("AND", parts)
+        pieces = (mend if slip.size > 1 else (before[-1:] + mend + after[:1])[:2] or self.text for mend in slip.mends)
+        return intact, frozenset(min(word_tokens(piece)) for piece in pieces)
+
+    @cached_property
+    def _sieve(self) -> re.Pattern[str] | None:
+        """For a word of syllables, a pattern that every ordinary line which holds it, or a slip of it, must match."""
+        if not self._slips or not _SYLLABLES.fullmatch(self.text):
+            return self._pattern
+        ways = [_GAP.join(self.text)]
+        for slip in self._slips:
+            mend = [f"[{''.join({each[at] for each in slip.mends})}]" for at in range(slip.size)]
+            ways.append(_GAP.join([*self.text[: slip.start], *mend, *self.text[slip.stop :]]))
+        return re.compile("|".join(ways))
 
     def is_in(self, line: str) -> bool:
         if self.text in line:
             return True
-        return bool(
-            self._pattern.search(line) if self._pattern and _ORDINARY.fullmatch(line) else any(self.spans(line))
-        )
+        self._checked += 1
+        if (
+            self._checked > _WORTH_A_PATTERN
+            and self._sieve
+            and _ORDINARY.fullmatch(line)
+            and not self._sieve.search(line)
+        ):
+            return False
+        return any(self.spans(line))
 
     def places(self, text: str, *, word_start: bool = False) -> list[Span]:
         """The stretches of a line, as it is written, that match. With `word_start`, those with which a word begins."""
@@ -89,6 +126,12 @@ class Word:
             at = origins(text)
             found = [(at[start], at[stop - 1] + 1) for start, stop in self.spans(fold(text)) if stop <= len(at)]
         return [span for span in found if not (word_start and text[: span[0]][-1:].isalnum())]
+
+    def start_glob(self) -> str | None:
+        """For SQL: what a line, after a space, must match for a word of it to begin with this one."""
+        if self._slips or not hangul.is_syllable(self.text[0]):
+            return None
+        return f"*[^가-힣][{''.join(self._accepts[0])}]*"
 
     def starts_a_word(self, text: str) -> bool:
         if text.startswith(self.text) or f" {self.text}" in text:
