@@ -49,7 +49,7 @@ install: .venv/.has-train
 papers: .venv/.has-train
 	$(BIN)/python scripts/papers.py $(ARGS)
 
-# Trains the three default models, and puts them in checkpoints/. Run again, it goes on where it stopped.
+# Trains the four default models, and puts them in checkpoints/. Run again, it goes on where it stopped.
 weights: .venv/.has-train
 	$(BIN)/python scripts/weights.py $(ARGS)
 

@@ -12,6 +12,7 @@ from jamak.results import Caption, Reading, Shot
 
 if TYPE_CHECKING:
     from jamak.archive import Archive
+    from jamak.lanes import Lane, lanes_of
     from jamak.pipeline import Reader, Recognition, read
     from jamak.registry import register
 
@@ -22,11 +23,13 @@ __all__ = [
     "InputError",
     "JamakError",
     "JamakWarning",
+    "Lane",
     "Reader",
     "Reading",
     "Recognition",
     "Shot",
     "UsageError",
+    "lanes_of",
     "read",
     "register",
 ]
@@ -34,8 +37,10 @@ __all__ = [
 # Loaded on first use, so that searching never pays for importing torch.
 _LAZY = {
     "Archive": "jamak.archive",
+    "Lane": "jamak.lanes",
     "Reader": "jamak.pipeline",
     "Recognition": "jamak.pipeline",
+    "lanes_of": "jamak.lanes",
     "read": "jamak.pipeline",
     "register": "jamak.registry",
 }

@@ -15,10 +15,10 @@ from jamak.errors import InputError, UsageError, cause_of
 Region = tuple[float, float, float, float]
 
 DECODERS = ("pyav", "decord", "hardware")
-_PAPERS = ("cuts.safetensors", "regions.safetensors", "stroke.safetensors", "split.safetensors")
+_PAPERS = ("cuts.safetensors", "regions.safetensors", "stroke.safetensors", "split.safetensors", "layout.safetensors")
 # Each pipeline's shipped weights, as files in checkpoints/.
 PIPELINES: dict[str, tuple[str, ...]] = {
-    "default": ("detector.safetensors", "reader.safetensors", "language.safetensors"),
+    "default": ("detector.safetensors", "reader.safetensors", "language.safetensors", "layout.safetensors"),
     "koo2002": (*_PAPERS, "femcbp_captions.safetensors"),
     "jun": (*_PAPERS, "directional_captions.safetensors"),
     "stroke-hier6": (*_PAPERS, "hier6_captions.safetensors"),

@@ -211,6 +211,7 @@ def test_fit_false_tests_a_checkpoint_in_a_folder_of_its_own(whole, tmp_path):
         ((*SMALL, "resume={whole}", "model.init=shipped"), 2, "model.init cannot change on resume"),
         ((*SMALL, "model.init=shipped", "model.net.cells=5"), 2, "model.net.cells=5 would not be used"),
         (("experiment=reader", "model.init=shipped", "model.network.hanja_width=8"), 2, "add model.grow=true"),
+        (("experiment=layout", "model.init=shipped", "model.net.width=4"), 2, "model.net.width=4 would not be used"),
         ((*SMALL, "model.optimiser=lion"), 2, "use adamw, muon or sgd"),
         ((*SMALL, "data.fonts=[comic]"), 2, "no font 'comic'"),
         ((*SMALL, "data=phd08", "data.folder={whole}/none"), 1, "no such folder"),

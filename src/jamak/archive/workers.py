@@ -47,7 +47,9 @@ class Pool(Protocol):
 class LocalPool:
     false_starts = 2
 
-    def __init__(self, size: int | None, jobs: int, options: ReadOptions) -> None:
+    def __init__(self, size: int | None, jobs: int, options: ReadOptions, *, gentle: bool = False) -> None:
+        """`gentle` workers run at a lower priority, so that other work on the machine stays quick."""
+        self._gentle = gentle
         self._environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         self._environment.setdefault("OMP_WAIT_POLICY", "PASSIVE")
         # A lone worker chooses for itself, and stops at the first GPU that works.
@@ -67,17 +69,20 @@ class LocalPool:
             options = replace(options, device="cpu" if device == "cpu" else "cuda:0")
         elif self._gpus is not None and options.device == "auto":  # all are faulty, and that has been said
             options = replace(options, device="cpu")
-        return _Process(replace(setup, options=options), environment)
+        return _Process(replace(setup, options=options), environment, self._gentle)
 
     def close(self) -> None:
         pass
 
 
 class _Process:
-    def __init__(self, setup: Setup, environment: dict[str, str]) -> None:
+    def __init__(self, setup: Setup, environment: dict[str, str], gentle: bool) -> None:
         nets = registry.packed() if setup.options.checkpoints else {}
-        command = [sys.executable, "-P", "-c", _START]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        command = [sys.executable, "-P", "-c", "import os; os.nice(5); " * (gentle and hasattr(os, "nice")) + _START]
+        flags = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0) if gentle else 0
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, creationflags=flags
+        )
         self._write((nets, setup))
 
     def send(self, job: Job) -> None:

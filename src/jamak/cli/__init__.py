@@ -10,7 +10,6 @@ import os
 import sys
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -20,7 +19,7 @@ from jamak.cli.common import reporting
 from jamak.cli.windows import with_wildcards
 
 # In the order of `jamak --help`.
-_NAMES = [
+COMMANDS = [
     "read",
     "lanes",
     "edit",
@@ -42,7 +41,6 @@ _NAMES = [
     "compare",
     "doctor",
 ]
-COMMANDS = [name for name in _NAMES if Path(__file__).with_name(f"{name}.py").exists()]
 
 
 def _show_version(wanted: bool) -> None:

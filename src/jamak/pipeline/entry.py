@@ -25,7 +25,7 @@ from jamak.pipeline.video import VideoRun
 from jamak.results import Caption, Reading, Shot
 from jamak.stages.base import Sighting, Text
 from jamak.stages.join import join
-from jamak.stages.layout import Setting, lay_out
+from jamak.stages.layout import Recording, lay_out
 from jamak.video import check_decoder, open_video
 from jamak.video.frames import Pixels
 
@@ -43,7 +43,9 @@ class Pipeline:
         self.batcher = Batcher(self.compute.detector_pixels)
         self.timings: dict[str, float] = {}  # seconds by stage, over all inputs
         with isolation.running(self.compute, threads=1), isolation.OwnRandomness(), torch.inference_mode(False):
-            self.stages = named.build(self.options, named.load_models(self.options), self.compute)
+            models = named.load_models(self.options)
+            self.stages = named.build(self.options, models, self.compute)
+        self._layout = models["layout"]  # it is small, and stays on the CPU
 
     def read(self, source: Source, progress: Progress | None = None) -> Reading:
         with opened(source) as one:
@@ -59,7 +61,7 @@ class Pipeline:
             found = read_stills([still.pixels for still in stills], inference)
             for still, sightings in zip(stills, found, strict=True):
                 height, width = still.pixels.shape[:2]
-                captions = self._captions(sightings, Setting(width, height), inference)
+                captions = self._captions(sightings, Recording(width, height), inference)
                 if inference.explanation:
                     inference.explanation.save_layout(still.pixels, captions)
                 readings.append(Reading(still.name, width, height, 0.0, (), captions))
@@ -101,12 +103,15 @@ class Pipeline:
         shots = tuple(Shot(start, end) for start, end in pairwise(edges) if end > start)
         with inference.timed("join"):
             joined = join(run.sightings, seconds=run.seconds)
-        captions = self._captions(joined, Setting(video.width, video.height, o.start, run.end, run.cuts), inference)
+        with self._running(video=False):
+            recording = Recording(video.width, video.height, o.start, run.end, run.cuts)
+            captions = self._captions(joined, recording, inference)
         if inference.explanation:
             inference.explanation.save_video_layout(file.path, captions)
         duration = run.end if o.end is None else max(run.end, video.duration or 0)
         return Reading(source, video.width, video.height, round(duration, 3), shots, captions)
 
-    def _captions(self, sightings: list[Sighting], setting: Setting, inference: Inference) -> tuple[Caption, ...]:
+    def _captions(self, sightings: list[Sighting], recording: Recording, inference: Inference) -> tuple[Caption, ...]:
         with inference.timed("layout"):
-            return tuple(c for c in lay_out(sightings, setting) if c.confidence >= self.options.min_confidence)
+            captions = lay_out(sightings, recording, self._layout)
+        return tuple(caption for caption in captions if caption.confidence >= self.options.min_confidence)

@@ -48,8 +48,8 @@ def _try_syllables(net: Any) -> tuple[Tensor, tuple[int, ...]]:
 class Slot:
     """The place of a net in one of our training modules."""
 
-    bases: tuple[str, ...]  # the net derives from one of these
-    trial: Callable[[Any], tuple[Tensor, tuple[int, ...]]]  # its output for a small batch, and the shape it must have
+    bases: tuple[str, ...]  # the net derives from one of these. With none, only the shipped class is taken
+    trial: Callable[[Any], tuple[Tensor, tuple[int, ...]]] | None  # its output for a small batch, and the right shape
     shipped: str | None = None  # the weights file's stem, unless the experiment names it
     defaults: tuple[tuple[str, Any], ...] = ()  # what the module gives the shipped net, beyond the experiment's keys
 
@@ -61,6 +61,7 @@ SLOTS = {
     "jamak.training.default.detector:DetectorModule": Slot(
         ("jamak.nets:LineDetector", "jamak.nets:DetectorNet"), _try_detector, "detector", (("links", True),)
     ),
+    "jamak.training.default.layout:LayoutModule": Slot((), None, "layout"),
     "jamak.training.papers.sixtypes:SixTypeModule": Slot(
         ("jamak.nets:Hier6", "jamak.nets:Hier6Cnn", "jamak.nets:FeMcbp", "jamak.models.heads:SixTypeRecogniser"),
         _try_syllables,
@@ -145,6 +146,7 @@ def _check(net: nn.Module, slot: Slot) -> None:
     """Run it, export it, load the file and run that as a reading would."""
 
     def output(model: nn.Module) -> Tensor:
+        assert slot.trial
         with OwnRandomness():
             found, shape = slot.trial(model)
         if found.shape != shape:

@@ -79,7 +79,8 @@ class CurrentSettings(Callback):
     def on_fit_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         groups = (group for optimiser in trainer.optimizers for group in optimiser.param_groups)
         self._groups = [{key: value for key, value in group.items() if key != "params"} for group in groups]
-        self._schedules = [copy.deepcopy(each.scheduler.state_dict()) for each in trainer.lr_scheduler_configs]
+        schedules: list[Any] = [each.scheduler for each in trainer.lr_scheduler_configs]
+        self._schedules = [(schedule, copy.deepcopy(schedule.state_dict())) for schedule in schedules]
 
     def on_train_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
         # A schedule that follows a metric cannot be played again.
@@ -88,9 +89,9 @@ class CurrentSettings(Callback):
         groups = (group for optimiser in trainer.optimizers for group in optimiser.param_groups)
         for group, present in zip(groups, self._groups, strict=True):
             group.update(present)
-        for each, fresh in zip(trainer.lr_scheduler_configs, self._schedules, strict=True):
-            done = min(each.scheduler.last_epoch, fresh.get("total_steps", each.scheduler.last_epoch))
-            each.scheduler.load_state_dict(fresh)
+        for schedule, fresh in self._schedules:
+            done = min(schedule.last_epoch, fresh.get("total_steps", schedule.last_epoch))
+            schedule.load_state_dict(fresh)
             with warnings.catch_warnings(action="ignore"):  # that the optimiser has not stepped
                 for _ in range(done):
-                    each.scheduler.step()
+                    schedule.step()

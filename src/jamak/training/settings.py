@@ -86,7 +86,9 @@ def _shape_of_net(model: Mapping[str, Any], typed: Collection[str]) -> dict[str,
     if (slot := own_nets.slot_of(model)) is None:
         return {}
     cls = own_nets.net_class(model)
-    if cls is None and model.get("net"):
+    if cls is not None and not slot.bases:
+        raise UsageError(f"this experiment takes no {NET_TARGET}; see docs/nets.md for those that do")
+    if cls is None and model.get("net") and slot.bases:
         raise UsageError(f"in this experiment, model.net is for a class of your own; name it with {NET_TARGET}=")
     if not (init := _init_file(model, slot)) or model.get("grow"):
         return {}
