@@ -116,7 +116,8 @@ def refresh(db: sqlite3.Connection, file: File) -> dict[int, int]:
                 continue
             correction = in_force.get(name or "")
             line = _shifted(correction.applied_to(base) if correction else base, offset)
-            new = Record(name or (old and old.line) or None, correction and correction.at, 0, line_id in read, base)
+            at = correction.at if correction else None
+            new = Record(name or (old and old.line) or None, at, 0, line_id in read, base)
         else:  # hidden, or put here by an edit that is now undone. Its row stays, so that its id is not given again.
             new = replace(old, corrected_at=None) if old else Record(None, None, 0, True, read[line_id])
             line = replace(new.base, text="")

@@ -74,7 +74,7 @@ def _renamed(edit: Edit, aliases: dict[str, str]) -> Edit:
 
 
 def _last_values(history: Iterable[Edit]) -> dict[tuple[str, str], tuple[float, str]]:
-    last = {}
+    last: dict[tuple[str, str], tuple[float, str]] = {}
     for edit in (edit for edit in history if not edit.undone):
         for change in edit.changes:
             values = dict(change.values)
