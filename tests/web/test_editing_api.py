@@ -89,6 +89,8 @@ def test_lines_are_added_retimed_and_ordered_exactly_as_told(client):
 def test_a_doubtful_line_that_is_given_a_kind_is_exported(client):
     correct(client, 3, kind="subtitle")
     assert saved(client)[-1] == (6.0, 8.0, "뷁뷁")
+    client.put("/api/files/1/choice", json={"off": [2]})  # it has left its lane of scene text
+    assert (listed(client)[-1], client.get("/api/files/1/cues").json()["lanes"][2]["usual"]) == ((6.0, 8.0, "뷁뷁"), 0)
 
 
 def test_subtitles_are_chosen_as_on_the_command_line(client):
@@ -139,5 +141,6 @@ def test_each_frame_has_its_time_and_its_picture(archive, file):
     with client_of(archive.db) as client:
         times = client.get(f"/api/files/{file}/frames?start=6&end=6.2").json()["times"]
         assert times == pytest.approx([6 + number / 25 for number in range(6)], abs=1e-3)
-        pictures = (client.get(f"/api/files/{file}/frame", params={"t": time + 0.02}).content for time in times[:3])
-        assert [number_of(np.array(Image.open(io.BytesIO(each)))) for each in pictures] == [150, 151, 152]
+        order = [*times[:2], times[1], times[4], times[0]]
+        pictures = (client.get(f"/api/files/{file}/frame", params={"t": time + 0.02}).content for time in order)
+        assert [number_of(np.array(Image.open(io.BytesIO(each)))) for each in pictures] == [150, 151, 151, 154, 150]

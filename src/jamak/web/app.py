@@ -14,6 +14,7 @@ from jamak.errors import InputError, UsageError
 from jamak.index import files
 from jamak.index.editing import GoneError
 from jamak.web import clips, editing, finding, receiving, reviewing, subtitling, watching
+from jamak.web.frames import FrameReader
 from jamak.web.guard import Guard
 
 _STATIC = Path(__file__).with_name("static")
@@ -38,7 +39,7 @@ def create_app(
     intake: receiving.Intake | None = None,
 ) -> FastAPI:
     """With an `intake`, it is `jamak edit`, which also takes videos in and reads them."""
-    index, made = os.path.abspath(db), clips.Clips()
+    index, made, frames = os.path.abspath(db), clips.Clips(), FrameReader()
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -48,6 +49,7 @@ def create_app(
         if intake:
             intake.queue.close()
         made.close()
+        frames.close()
 
     app = FastAPI(openapi_url=None, lifespan=lifespan)  # its documentation pages load scripts from the internet
     app.add_middleware(Guard, token=token, read_only=read_only, takes_videos=intake is not None)
@@ -56,8 +58,8 @@ def create_app(
         app.add_exception_handler(kind, _as_json)
     for module in (finding, reviewing, editing, subtitling):
         app.include_router(module.routes(index))
-    app.include_router(watching.routes(index, made))
-    app.include_router(receiving.routes(index, intake))
+    app.include_router(watching.routes(index, made, frames))
+    app.include_router(receiving.routes(index, intake, frames))
     assets = {path.relative_to(_STATIC).as_posix(): path for path in _STATIC.rglob("*") if path.suffix in _TYPES}
 
     @app.get("/static/{name:path}")

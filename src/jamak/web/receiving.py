@@ -22,6 +22,7 @@ from jamak.index.files import File
 from jamak.options import ReadOptions
 from jamak.web import uploads
 from jamak.web.common import Id, Json
+from jamak.web.frames import FrameReader
 from jamak.web.queue import Progress, Queue
 
 _LISTED = 100  # of the files that are neither uploads nor in the queue
@@ -138,7 +139,7 @@ async def _receive(request: Request, partial: Path) -> str:
     return digest.hexdigest()
 
 
-def _intake_routes(api: APIRouter, intake: Intake) -> None:
+def _intake_routes(api: APIRouter, intake: Intake, frames: FrameReader) -> None:
     @api.post("/videos")
     async def post_video(request: Request, name: Annotated[str, Query(min_length=1, max_length=1000)]) -> Json:
         size, room, partial = int(request.headers.get("content-length", "0")), intake.uploads.room(), None
@@ -177,11 +178,12 @@ def _intake_routes(api: APIRouter, intake: Intake) -> None:
 
     @api.delete("/videos/{file_id}")
     def delete_video(file_id: Id) -> Json:
+        frames.close()  # Windows deletes no file that is open
         intake.remove(file_id)
         return {"file": file_id}
 
 
-def routes(index: str, intake: Intake | None) -> APIRouter:
+def routes(index: str, intake: Intake | None, frames: FrameReader) -> APIRouter:
     api = APIRouter(prefix="/api")
 
     @api.get("/videos")
@@ -189,5 +191,5 @@ def routes(index: str, intake: Intake | None) -> APIRouter:
         return _listing(index, intake)
 
     if intake:
-        _intake_routes(api, intake)
+        _intake_routes(api, intake, frames)
     return api

@@ -53,14 +53,18 @@ class _Sheet:
         self.reading = Reading(file.path, file.width, file.height, file.duration, (), shown)
         self.by_kind = Selection(kinds=self.choice.kinds).apply(self.reading)[0].captions
 
+    def _lane_of(self, line: Caption) -> int | None:
+        """A line that a person has given another kind no longer goes with its lane."""
+        if "kind" in line.edited and any(each.lane == line.lane and each.kind != line.kind for each in self.lanes):
+            return None
+        return line.lane
+
     def chosen(self) -> Reading:
         choice, usual = self.choice, set(map(id, self.by_kind))
-        kinds = {lane.lane: lane.kind for lane in self.lanes}
 
         def is_wanted(line: Caption) -> bool:
-            # A line that a person has given another kind no longer goes with its lane.
-            is_apart = "kind" in line.edited and line.lane is not None and line.kind != kinds.get(line.lane)
-            return id(line) in usual if is_apart or line.lane not in choice.on + choice.off else line.lane in choice.on
+            lane = self._lane_of(line)
+            return lane in choice.on or (lane not in choice.off and id(line) in usual)
 
         wanted = replace(self.reading, captions=tuple(filter(is_wanted, self.reading.captions)))
         return Selection(roles=ROLES, language=choice.language).apply(wanted)[0]
@@ -77,7 +81,7 @@ class _Sheet:
             {"start": cue.start / 1000, "end": cue.end / 1000, "rows": [[ids[id(c)] for c in row] for row in cue.rows]}
             for cue in cues_of(chosen, placed=choice.placed and choice.format in formats.PLACED_FORMATS)
         ]
-        usual, kept = (Counter(line.lane for line in some) for some in (self.by_kind, chosen.captions))
+        usual, kept = (Counter(map(self._lane_of, some)) for some in (self.by_kind, chosen.captions))
         return {
             "choice": asdict(choice),
             "lanes": [{**lane.to_dict(), "usual": usual[lane.lane], "chosen": kept[lane.lane]} for lane in self.lanes],

@@ -19,8 +19,15 @@ from jamak.index.schema import LINE_BITS
 from jamak.results import Box
 from jamak.web import clips
 from jamak.web.common import Id, Json, about, caption_of, details_of, file_of, line_of, saved_as, stem_of
+from jamak.web.frames import FrameReader
 
-_PICTURE_SIZES = {"thumbnail": (480, 480), "frame": (1920, 1920), "line": (1400, 1400), "part": (1920, 400)}
+_PICTURE_SIZES = {
+    "thumbnail": (480, 480),
+    "frame": (1920, 1920),
+    "line": (1400, 1400),
+    "part": (1920, 400),
+    "step": (1920, 1920),
+}
 _LINE_MARGIN = 0.3  # of a letter's size: enough to show whether the box cut one
 _MOST_FRAME_SECONDS = 10
 
@@ -55,7 +62,7 @@ def _text_routes(api: APIRouter, index: str) -> None:
         return {**about(file), **playing(file), "shots": shots, "captions": captions, **more}
 
 
-def _media_routes(api: APIRouter, index: str, made: clips.Clips) -> None:
+def _media_routes(api: APIRouter, index: str, made: clips.Clips, frames: FrameReader) -> None:
     decoders = threading.Semaphore(os.cpu_count() or 1)
 
     def present(file_id: int) -> File:
@@ -69,8 +76,11 @@ def _media_routes(api: APIRouter, index: str, made: clips.Clips) -> None:
         return jpeg(file, seconds, view, box)
 
     def jpeg(file: File, seconds: float, view: str, box: Box | None) -> bytes:
-        with decoders:
-            picture = pictures.frame_at(file, seconds)
+        if view in ("part", "step"):
+            picture = frames.frame_at(file, seconds)
+        else:
+            with decoders:
+                picture = pictures.frame_at(file, seconds)
         picture = pictures.crop(picture, box, _LINE_MARGIN) if box else picture
         picture.thumbnail(_PICTURE_SIZES[view])
         buffer = io.BytesIO()
@@ -98,7 +108,7 @@ def _media_routes(api: APIRouter, index: str, made: clips.Clips) -> None:
         # An address that names the reading can never mean another picture, so a browser may keep it.
         kept = {"Cache-Control": "private, max-age=86400"} if read_at == file.read_at else None
         if box is None:
-            return Response(jpeg(file, t, "frame", None), media_type="image/jpeg", headers=kept)
+            return Response(jpeg(file, t, "step", None), media_type="image/jpeg", headers=kept)
         left, top, right, bottom = map(int, box.split(","))
         return Response(small_jpeg(file, t, "part", (left, top, right, bottom)), media_type="image/jpeg", headers=kept)
 
@@ -134,8 +144,8 @@ def _media_routes(api: APIRouter, index: str, made: clips.Clips) -> None:
         return FileResponse(made.get(file, round(start, 3), format, end), media_type=f"video/{format}", headers=headers)
 
 
-def routes(index: str, made: clips.Clips) -> APIRouter:
+def routes(index: str, made: clips.Clips, frames: FrameReader) -> APIRouter:
     api = APIRouter(prefix="/api")
     _text_routes(api, index)
-    _media_routes(api, index, made)
+    _media_routes(api, index, made, frames)
     return api

@@ -108,9 +108,16 @@ export function merge(sheet, cues) {
   }
   const moving = [...kept].filter(([line]) => timesOf(sheet, line).start > start || timesOf(sheet, line).end < end);
   const inside = byBlock(moving.filter(([, own]) => own.start >= start && own.end <= end).map(([line]) => line));
+  // Lines that came round one which was there all along make one design with it, so the picture's order stays.
+  const still = ownLines(sheet, all).filter((line) => kept.has(line) && !inside.includes(line));
+  const isAround = all.some(({ lines }) =>
+    /in.*still.*in/.test(
+      lines.map((line) => (inside.includes(line) ? "in" : still.includes(line) ? "still" : "")).join(),
+    ),
+  );
   const changes = moving.map(([line, own]) => ({
     ...timed(sheet, line, { start: Math.min(start, own.start), end: Math.max(end, own.end) }),
-    ...(inside.length > 1 && inside.includes(line) && { rank: start + inside.indexOf(line) / 1000 }),
+    ...(inside.length > 1 && !isAround && inside.includes(line) && { rank: start + inside.indexOf(line) / 1000 }),
   }));
   return [...changes, ...struck];
 }
@@ -218,7 +225,7 @@ export function split(sheet, { cue, line }, time, halves) {
     ...after.map((each) => timed(sheet, each, { start: cut })),
     ...(parts
       ? [
-          { ...timed(sheet, line, { end: cut }), text: parts[0] },
+          { ...timed(sheet, line, { end: cut }), ...(parts[0] !== line.text && { text: parts[0] }) },
           { ...second, text: parts[1] },
         ]
       : []),

@@ -4,7 +4,7 @@ import { draftOf, setDraft } from "../core/drafts.js";
 import { KINDS } from "../core/format.js";
 import * as changes from "./changes.js";
 import { Refusal, set } from "./changes.js";
-import { beside, focus, playCue, toCue, toDoubt, toLeftOut, visit } from "./moving.js";
+import { beside, focus, playCue, straysAt, toCue, toDoubt, toLeftOut, visit } from "./moving.js";
 import { begunAt, cueAt, linesIn, ownLines, placeOf } from "./sheet.js";
 import { draftsOf, newKey } from "./typing.js";
 import { say } from "./words.js";
@@ -24,6 +24,14 @@ export function switchLane({ session }, lane) {
   if (wanted !== lane.usual > 0) (wanted ? on : off).push(lane.lane);
   session.choose({ on, off });
 }
+
+/** Put lines that were left out or struck in the file. @param {Desk} desk @param {SheetLine[]} lines */
+export const putIn = ({ session }, lines) =>
+  session.edit("include", (sheet) => {
+    const out = lines.flatMap(({ id }) => (sheet.runs.has(id) ? [] : (sheet.lines.get(id) ?? [])));
+    if (!out.length) throw new Refusal("noneLeftOutHere");
+    return { changes: out.flatMap((line) => changes.include(sheet, line)) };
+  });
 
 /** @param {Desk} desk */
 function dropLane(desk) {
@@ -247,6 +255,14 @@ export const COMMANDS = {
   kind: {
     keys: KINDS.map((_, place) => String(place + 1)),
     run: (desk, event) => setKind(desk, KINDS[Number(event?.code.at(-1)) - 1]),
+  },
+  putIn: {
+    keys: ["Shift+L"],
+    run: (desk) =>
+      putIn(
+        desk,
+        straysAt(desk.session.sheet, desk.playback.time).filter((line) => line.text),
+      ),
   },
   dropLane: { keys: ["X"], run: dropLane },
   reset: {

@@ -1,8 +1,7 @@
-// A line's picture. They are fetched two at a time and only when in view, or edits would wait behind them.
+// A line's picture. They are fetched one at a time and only when in view, or edits would wait behind them.
 
 import { classes, html, useLayoutEffect, useRef, useState } from "../core/view.js";
 
-const AT_ONCE = 2;
 const MARGIN = 0.3; // of a letter, which the server leaves round a box
 const LONGEST = 9; // widths of a picture to its height, beyond which it is cut
 const PIECE = 1.5; // the same, of a piece
@@ -13,19 +12,25 @@ const wanted = new Map();
 const loaders = new WeakMap();
 /** @type {Set<string>} */
 const fetched = new Set();
-let underWay = 0;
+let isFetching = false;
+let lastTime = 0;
 
-function fetchMore() {
-  for (const [element, load] of wanted) {
-    if (underWay >= AT_ONCE) return;
-    wanted.delete(element);
-    watcher.unobserve(element);
-    underWay++;
-    load().finally(() => {
-      underWay--;
-      fetchMore();
-    });
-  }
+/** The cursor's line first, and then on down the video, which the server decodes in that direction. */
+async function fetchMore() {
+  const turn = (/** @type {Element} */ element) => {
+    const time = Number(element.getAttribute("data-time"));
+    return element.closest("#current-line") ? -1 : time + (time < lastTime ? 1e9 : 0);
+  };
+  const [next] = isFetching ? [] : [...wanted].sort(([one], [other]) => turn(one) - turn(other));
+  if (!next) return;
+  const [element, load] = next;
+  wanted.delete(element);
+  watcher.unobserve(element);
+  lastTime = Number(element.getAttribute("data-time"));
+  isFetching = true;
+  await load();
+  isFetching = false;
+  fetchMore();
 }
 
 const watcher = new IntersectionObserver((entries) => {
@@ -72,5 +77,5 @@ export function LinePicture({ file, line }) {
     html`<span style=${{ aspectRatio: String(shape / count) }}>
       ${fetched.has(source) && html`<img alt="" src=${source} style=${{ width: `${100 * count}%`, left: `${-100 * place}%` }} />`}
     </span>`;
-  return html`<span class=${classes({ crop: true, long: count > 1, upright: shape < 0.7 })} ref=${holder}>${Array.from({ length: count }, piece)}</span>`;
+  return html`<span class=${classes({ crop: true, long: count > 1, upright: shape < 0.7 })} ref=${holder} data-time=${line.seen_at}>${Array.from({ length: count }, piece)}</span>`;
 }

@@ -6,9 +6,8 @@ import { say as common } from "../core/words.js";
 import { useTime, useWatch } from "../player/playback.js";
 import { Screen } from "../player/screen.js";
 import { Action } from "./bars.js";
-import { include } from "./changes.js";
-import { isOn, switchLane } from "./commands.js";
-import { strays } from "./moving.js";
+import { isOn, putIn, switchLane } from "./commands.js";
+import { strays, straysAt } from "./moving.js";
 import { frameAddress } from "./pictures.js";
 import { stamp } from "./sheet.js";
 import { say } from "./words.js";
@@ -78,20 +77,16 @@ function LeftOut({ desk }) {
   const { session, playback } = desk;
   const { sheet } = session;
   const all = strays(sheet);
-  const shown = (/** @type {number} */ time) => all.filter(({ start, end }) => start <= time && time < (end || 1));
+  const shown = (/** @type {number} */ time) => straysAt(sheet, time);
   useWatch(playback, ({ time }) => String(shown(time).map(({ id }) => id)));
   if (!all.length) return null;
-  const bringIn = (/** @type {SheetLine} */ { id }) =>
-    session.edit("include", (now) => {
-      const line = now.lines.get(id);
-      return { changes: line && !now.runs.has(id) ? include(now, line) : [] };
-    });
   return html`<div class="band" id="left-out">
     <${Action} desk=${desk} name="nextLeftOut" words=${say("leftOut", all.filter((line) => line.text).length)} />
+    ${shown(playback.time).filter((line) => line.text).length > 1 && html`<${Action} desk=${desk} name="putIn" />`}
     ${shown(playback.time).map(
       (
         line,
-      ) => html`<button key=${line.id} class=${classes({ pill: true, struck: !line.text })} lang="ko" title=${say("include")} onClick=${() => bringIn(line)}>
+      ) => html`<button key=${line.id} class=${classes({ pill: true, struck: !line.text })} lang="ko" title=${say("include")} onClick=${() => putIn(desk, [line])}>
         + ${line.text || line.read?.text}
       </button>`,
     )}

@@ -104,6 +104,7 @@ export const say = speaker({
   undone: [(what) => `되돌렸습니다: ${what}`, (what) => `Undone: ${what}`],
   redone: [(what) => `다시 했습니다: ${what}`, (what) => `Redone: ${what}`],
   noDoubts: ["더 살펴볼 자막이 없습니다.", "Nothing else is in doubt."],
+  noneLeftOutHere: ["이 화면에는 빠진 줄이 없습니다.", "No line on screen is left out."],
   noneLeftOut: ["빠진 줄이 없습니다.", "No line is left out."],
 
   stale: [
@@ -147,6 +148,7 @@ export const say = speaker({
   split: ["나누기", "Split"],
   join: ["줄 잇기", "Join lines"],
   bridge: ["깜빡임 없애기", "Mend the blink"],
+  putIn: ["모두 넣기", "Put all in"],
   startHere: ["여기서 시작", "Start here"],
   endHere: ["여기서 끝", "End here"],
   undo: ["되돌리기", "Undo"],
@@ -178,6 +180,7 @@ export const say = speaker({
   key_endHere: ["이 프레임 직전에 자막 끝", "End the cue just before this frame"],
   key_startLineHere: ["이 줄만 이 프레임에서 시작", "Start this line alone at this frame"],
   key_endLineHere: ["이 줄만 이 프레임 직전에 끝", "End this line alone just before this frame"],
+  key_putIn: ["이 화면의 빠진 줄을 모두 파일에 넣기", "Put the left-out lines on screen in the file"],
   key_dropLane: ["이 줄의 영역 끄기", "Switch this line's lane off"],
   key_typeTimes: ["시각 입력", "Type the cue's times"],
   key_earlier: ["0.1초 일찍", "0.1 s earlier"],
