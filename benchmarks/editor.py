@@ -3,7 +3,8 @@
     python benchmarks/editor.py [--lines 3000] [--hours 2] [--rounds 10]
 
 A key is "shown" at the first paint after it, and "stored" when the server has answered and the list is fresh again.
-Both are timed inside the page, from the key's own timestamp. The video is real, but plain grey and one frame a second.
+Both are timed inside the page, from the key's own timestamp. The page's CPU time, up to "stored", depends less on what
+else the machine is doing. The video is real, but plain grey and one frame a second.
 It needs the `dev` extra, and Chromium on PATH or in JAMAK_CHROMIUM.
 """
 
@@ -39,10 +40,10 @@ KEYS = (
     ("next cue", "PageDown"),
     ("next doubt", "n"),
     ("next frame", "ArrowRight"),
+    ("confirm", "c"),
     ("open a line", "Enter"),
     ("type a letter", "x"),
     ("save the line", "Enter"),
-    ("confirm", "c"),
     ("strike", "Delete"),
     ("merge", "m"),
     ("undo", "Control+z"),
@@ -52,7 +53,11 @@ STOPWATCH = """() => addEventListener("keydown", (event) => {
     window.timed = (async () => {
         await painted();
         const shown = performance.now() - event.timeStamp;
-        while (document.querySelector("#edit-news").dataset.busy === "true") await painted();
+        const news = document.querySelector("#edit-news");
+        if (news.dataset.busy === "true") {
+            await new Promise((done) => new MutationObserver(done).observe(news, { attributeFilter: ["data-busy"] }));
+            await painted();
+        }
         return [shown, performance.now() - event.timeStamp];
     })();
 }, true)"""
@@ -103,12 +108,20 @@ def time_keys(address: str, chromium: str, rounds: int) -> dict[tuple[str, str],
         page.goto(f"{address}?view=edit&file=1")
         page.locator("#current-line").wait_for(timeout=300_000)
         page.evaluate(STOPWATCH)
+        tools = page.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def cpu() -> float:
+            metrics = tools.send("Performance.getMetrics")["metrics"]
+            return 1000 * next(metric["value"] for metric in metrics if metric["name"] == "TaskDuration")
+
         for _ in range(rounds):
             for name, key in KEYS:
+                before = cpu()
                 page.keyboard.press(key)
-                times[name, key].append(page.evaluate("window.timed"))
+                times[name, key].append([*page.evaluate("window.timed"), cpu() - before])
         steps = page.request.get(f"{address}api/files/1/cues").json()["history"]["undo"]
-    if len(steps) < 2 * rounds:
+    if len(steps) < 3 * rounds:
         sys.exit(f"the keys made only {len(steps)} edits, so their times mean nothing")
     return times
 
@@ -132,7 +145,8 @@ def main() -> None:
                 times = time_keys(address[0], chromium, arguments.rounds) if address else sys.exit(said)
             finally:
                 server.terminate()
-    print("| Action | Key | Shown, median ms | worst | Stored, median ms | worst |\n|---|---|---:|---:|---:|---:|")
+    print("| Action | Key | Shown, median ms | worst | Stored, median ms | worst | Page's CPU, median ms | worst |")
+    print("|---|---|" + "---:|" * 6)
     for (name, key), pairs in times.items():
         figures = [f"{pick(column):.0f}" for column in zip(*pairs, strict=True) for pick in (statistics.median, max)]
         print("|", " | ".join([name, key, *figures]), "|")
