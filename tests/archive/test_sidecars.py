@@ -198,3 +198,10 @@ def test_a_text_track(archive, videos, tmp_path, name):
     assert archive.index(videos).unchanged == 1
     (hit,) = archive.search("첫눈이 온다")
     assert (hit.origin, hit.text, hit.start, hit.end) == ("track", "첫눈이 온다", 0.5, 1.25)
+
+
+def test_a_sidecars_lines_export_as_they_were(archive, videos):
+    video(archive, videos / "a.mp4", line("화면"))
+    (videos / "a.srt").write_text(text := srt((1, 2, "첫눈이\n가장 먼저 온다"), (3, 4, "길이 막힌다")), "utf-8")
+    archive.index(videos)
+    assert formats.render(next(archive.readings(origin="sidecar")), "srt") == text

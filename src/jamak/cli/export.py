@@ -93,8 +93,7 @@ def _export_readings(
 ) -> list[InputError]:
     from jamak import formats
     from jamak.archive import exporting
-    from jamak.cli.outputs import Outputs
-    from jamak.cli.outputs import means_folder as means_folder
+    from jamak.cli.outputs import Outputs, means_folder
 
     table, sources = exporting.format_of(output, format), list(chosen.values())
     everything = exporting.exported(index, list(chosen), filters)

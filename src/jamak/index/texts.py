@@ -98,6 +98,7 @@ def put(
     if size is None:  # it has just been forgotten
         return False
     first, last = _ids(file_id, origin)
+    box = 0, 0, size[0], size[1]
     wanted: dict[int, Caption] = {}
     blocks = []
     for passage in sorted(new):
@@ -105,9 +106,7 @@ def put(
             break
         number = head - (file_id << LINE_BITS)  # higher than that of any block in the picture
         for line_id, text in enumerate(passage.lines, head):
-            wanted[line_id] = Caption(
-                text, passage.start, passage.end, (0, 0, *size), 1.0, "caption", "subtitle", number
-            )
+            wanted[line_id] = Caption(text, passage.start, passage.end, box, 1.0, "caption", "subtitle", number)
         if len(passage.lines) > 1:
             members = " ".join(map(str, range(len(passage.lines))))
             blocks.append((head, members, LINE_BREAK.join(map(fold, passage.lines))))

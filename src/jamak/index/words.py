@@ -92,7 +92,9 @@ class Word:
             return intact, frozenset()
         before, after = self.text[: slip.start], self.text[slip.stop :]
         pieces = (mend if slip.size > 1 else (before[-1:] + mend + after[:1])[:2] or self.text for mend in slip.mends)
-        return intact, frozenset(min(word_tokens(piece)) for piece in pieces)
+        return intact, frozenset(
+            piece if len(piece) <= 2 and piece.isalnum() else min(word_tokens(piece)) for piece in pieces
+        )
 
     @cached_property
     def _sieve(self) -> re.Pattern[str] | None:

@@ -64,7 +64,12 @@ def _events(opened: Input, warn: Callable[[str], None], alive: Callable[[], None
     wanted = [stream for stream in container.streams.subtitles if codecs[stream.index] in _MARKUPS]
     if not wanted:
         return
-    opened.source.ends_at = lambda _: bool(alive())  # an hour may pass between two subtitles
+
+    def still_going(position: int) -> bool:
+        alive()  # an hour may pass between two subtitles
+        return False
+
+    opened.source.ends_at = still_going
     for stream in container.streams:
         stream.discard = Discard.default if stream in wanted else Discard.all
     try:
