@@ -12,21 +12,13 @@ from PIL import Image
 from torch import Tensor
 
 from jamak.errors import InputError, cause_of
+from jamak.formats.drawing import KIND_COLOURS
 from jamak.picture.geometry import Line
-from jamak.results import Caption, Kind
+from jamak.results import Caption
 from jamak.video import frame_at
 from jamak.video.frames import Pixels
 
 MOST_A_STAGE = 200  # so that explaining a long video does not fill the disk
-_COLOURS: dict[Kind | None, tuple[int, int, int]] = {
-    "subtitle": (60, 220, 90),
-    "headline": (255, 190, 40),
-    "name": (60, 200, 255),
-    "graphic": (200, 140, 255),
-    "ticker": (255, 130, 60),
-    "logo": (255, 110, 170),
-    "scene": (190, 190, 190),
-}
 
 
 def boxed_by_kind(picture: Pixels, captions: Iterable[Caption]) -> Pixels:
@@ -34,7 +26,7 @@ def boxed_by_kind(picture: Pixels, captions: Iterable[Caption]) -> Pixels:
     picture, zoom = picture.copy(), max(0.4, len(picture) / 1300)
     for caption in captions:
         x0, y0, x1, y1 = np.add(caption.box, (-3, -3, 3, 3)).tolist()
-        colour, label = _COLOURS[caption.kind], f"{caption.kind} {caption.block}"
+        colour, label = KIND_COLOURS[caption.kind], f"{caption.kind} {caption.block}"
         (width, height), below = cv2.getTextSize(label, cv2.FONT_HERSHEY_SIMPLEX, zoom, 1)
         x, y = max(0, min(x1, picture.shape[1]) - width - 4), max(y0, height + below)
         cv2.rectangle(picture, (x0, y0), (x1, y1), colour, round(3 * zoom))

@@ -56,7 +56,7 @@ def read_stills(pictures: Sequence[Pixels], inference: Inference) -> list[list[S
 
 def _detect(pictures: Sequence[Pixels], inference: Inference) -> list[list[Line]]:
     detector = inference.stages.detector
-    tiles = (tile for i, picture in enumerate(pictures) for tile in _tiles(i, *picture.shape[1::-1], detector))
+    tiles = (tile for i, picture in enumerate(pictures) for tile in _tiles(i, picture.shape[1], len(picture), detector))
     found: list[list[tuple[float, Line]]] = [[] for _ in pictures]
     at_once = max(3, 3 * inference.compute.detector_pixels // _TILE_PIXELS)  # so that only a few tiles are held
     while some := list(islice(tiles, at_once)):

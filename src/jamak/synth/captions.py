@@ -15,7 +15,7 @@ _ENDINGS = ("?", "?", "!", "!", "...", "...", "…", "…", "~", "!!", "?!", "??
 _FACES = (*"♥♡♪♬★", "♥♥", "^^", ";;", "ㅋㅋ", "ㅋㅋㅋ", "ㅠㅠ", "ㅜㅜ", "ㅎㅎ", "ㄷㄷ", " ㅋㅋ", " ㅠㅠ", ":", " :")
 _OPENINGS = ("- ", "- ", "- ", "-", "-", "…", "...", "※ ", "* ", "*", "▶ ", "■ ", "· ", "#", "● ", "1. ", "Q. ", "① ")
 _JOINS = (", ", ", ", "…", "…", "·", "·", "... ", " - ", ": ", " : ", " / ", "/", " + ", " & ", "→", " | ")
-_JOINS += (" | ", " = ", "=", " > ", " → ", "~", " vs ")
+_SIGNS = (" | ", " = ", "=", " > ", " → ", "~", " vs ")
 _TITLES = ("議員", "長官", "敎授", "記者", "會長", "총재", "의원", "씨", "대표", "총리")
 _SURNAMES = (
     "金金金李李朴崔鄭姜趙尹張林韓吳徐申權黃安宋柳全洪高文孫梁裵白曺許南沈劉盧河丁成車具郭禹朱任田羅辛閔兪池陳嚴元蔡"
@@ -35,7 +35,9 @@ def caption(rng: random.Random, corpus: Corpus, room: float, nonsense: float = 0
     if script != "english" and len(words) > 1 and words[0][-1].isalpha() and rng.random() < 0.08:
         words[0] += ","  # a headline's subject. The largest text of headlines has lost its commas
     joined = 0.02 if script == "english" else 0.06
-    text = words[0] + "".join((rng.choice(_JOINS) if rng.random() < joined else " ") + word for word in words[1:])
+    text = words[0] + "".join(
+        (rng.choice(_JOINS + _SIGNS) if rng.random() < joined else " ") + word for word in words[1:]
+    )
     before, after = _ends(rng, text)
     if (width := _width(before + text + after)) > room + 1:
         text = shortened(rng, text, max(1, round(len(text) * (1 - (width - room - 0.5) / _width(text)))))

@@ -17,7 +17,7 @@ _THINGS = range(0x1F330, 0x1F3C7, 3)
 
 def manifest_emoji() -> list[Glyph]:
     """Those of the emoji fonts in datasets/pictures.toml: in colour, or as outlines that take the text's paint."""
-    glyphs = []
+    glyphs: list[Glyph] = []
     for source in fetch([source for source in manifest("pictures") if source.kind == "emoji"]):
         for file in source.files:
             font = ImageFont.truetype(source.local(file), _SIZE, layout_engine=ImageFont.Layout.BASIC)
