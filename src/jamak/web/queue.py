@@ -99,7 +99,7 @@ class Queue:
         """None if it was cancelled."""
         status, began = os.stat(path), None
         self._supervisor = self._supervisor or Supervisor(
-            LocalPool(1, 1, self._options), self._options, TIMEOUT, self._warn
+            LocalPool(1, 1, self._options, gentle=True), self._options, TIMEOUT, self._warn
         )
         while file_id in self._paths and not self._closed:
             if began is None:

@@ -233,8 +233,13 @@ export function split(sheet, { cue, line }, time, halves) {
 }
 
 /** Bring a line that was struck or left out into the file. @param {Sheet} sheet @param {SheetLine} line */
-export function include({ answer: { choice } }, line) {
-  const kind = line.kind && choice.kinds.includes(line.kind) ? line.kind : (choice.kinds[0] ?? "subtitle");
+export function include({ answer: { choice, lanes } }, line) {
+  // Only another kind takes a line out of a lane that is off.
+  const barred = lanes.find(({ lane }) => lane === line.lane && choice.off.includes(lane))?.kind;
+  /** @type {(Kind | null)[]} */
+  const wanted = [line.kind, "subtitle", "graphic", ...choice.kinds];
+  const kind = wanted.find((each) => each && each !== barred && choice.kinds.includes(each));
+  if (!kind) throw new Refusal("noKindFits");
   const isPlain = !line.text && line.edited.length === 1 && kind === line.kind;
   return [set(line, isPlain ? { reset: true } : { kind, ...(!line.text && { text: line.read?.text }) })];
 }

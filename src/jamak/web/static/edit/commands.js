@@ -4,7 +4,7 @@ import { draftOf, setDraft } from "../core/drafts.js";
 import { KINDS } from "../core/format.js";
 import * as changes from "./changes.js";
 import { Refusal, set } from "./changes.js";
-import { beside, focus, playCue, straysAt, toCue, toDoubt, toLeftOut, visit } from "./moving.js";
+import { beside, focus, playCue, shownAt, strays, toCue, toDoubt, toLeftOut, visit } from "./moving.js";
 import { begunAt, cueAt, linesIn, ownLines, placeOf } from "./sheet.js";
 import { draftsOf, newKey } from "./typing.js";
 import { say } from "./words.js";
@@ -261,7 +261,7 @@ export const COMMANDS = {
     run: (desk) =>
       putIn(
         desk,
-        straysAt(desk.session.sheet, desk.playback.time).filter((line) => line.text),
+        shownAt(strays(desk.session.sheet), desk.playback.time).filter((line) => line.text),
       ),
   },
   dropLane: { keys: ["X"], run: dropLane },

@@ -95,8 +95,8 @@ export function toDoubt(desk, way) {
 /** The lines that are not in the file, though their lane is not switched off. @param {Sheet} sheet */
 export const strays = ({ leftOut, answer }) => leftOut.filter(({ lane }) => !answer.choice.off.includes(lane ?? -1));
 
-/** Those of them that are on screen at a time. A still's lines end at 0. @param {Sheet} sheet @param {number} time */
-export const straysAt = (sheet, time) => strays(sheet).filter(({ start, end }) => start <= time && time < (end || 1));
+/** A still's lines end at 0. @param {SheetLine[]} lines @param {number} time */
+export const shownAt = (lines, time) => lines.filter(({ start, end }) => start <= time && time < (end || 1));
 
 /** @param {Desk} desk */
 export function toLeftOut({ session, playback }) {

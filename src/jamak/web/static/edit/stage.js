@@ -7,7 +7,7 @@ import { useTime, useWatch } from "../player/playback.js";
 import { Screen } from "../player/screen.js";
 import { Action } from "./bars.js";
 import { isOn, putIn, switchLane } from "./commands.js";
-import { strays, straysAt } from "./moving.js";
+import { shownAt, strays } from "./moving.js";
 import { frameAddress } from "./pictures.js";
 import { stamp } from "./sheet.js";
 import { say } from "./words.js";
@@ -77,12 +77,12 @@ function LeftOut({ desk }) {
   const { session, playback } = desk;
   const { sheet } = session;
   const all = strays(sheet);
-  const shown = (/** @type {number} */ time) => straysAt(sheet, time);
+  const shown = (/** @type {number} */ time) => [...new Set([...shownAt(all, time), ...shownAt(sheet.leftOut, time)])];
   useWatch(playback, ({ time }) => String(shown(time).map(({ id }) => id)));
-  if (!all.length) return null;
+  if (!sheet.leftOut.length) return null;
   return html`<div class="band" id="left-out">
     <${Action} desk=${desk} name="nextLeftOut" words=${say("leftOut", all.filter((line) => line.text).length)} />
-    ${shown(playback.time).filter((line) => line.text).length > 1 && html`<${Action} desk=${desk} name="putIn" />`}
+    ${shownAt(all, playback.time).filter((line) => line.text).length > 1 && html`<${Action} desk=${desk} name="putIn" />`}
     ${shown(playback.time).map(
       (
         line,

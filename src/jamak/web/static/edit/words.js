@@ -105,6 +105,10 @@ export const say = speaker({
   redone: [(what) => `다시 했습니다: ${what}`, (what) => `Redone: ${what}`],
   noDoubts: ["더 살펴볼 자막이 없습니다.", "Nothing else is in doubt."],
   noneLeftOutHere: ["이 화면에는 빠진 줄이 없습니다.", "No line on screen is left out."],
+  noKindFits: [
+    "이 줄을 넣으려면 그 영역을 켜거나 ‘담을 내용’에서 종류를 더 고르세요.",
+    "To put this line in, switch its lane on, or tick another kind under “Contents”.",
+  ],
   noneLeftOut: ["빠진 줄이 없습니다.", "No line is left out."],
 
   stale: [
