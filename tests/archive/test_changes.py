@@ -141,7 +141,8 @@ def test_older_weights_are_listed_and_read_again_on_request(archive, videos, mon
     assert archive.status().outdated == ()
     assert archive.index(videos, outdated=True, regions=[(0, 0.5, 1, 1)]).read == 2
     assert archive.index(videos, outdated=True, regions=((0.0, 0.5, 1.0, 1.0),), device="cpu").read == 0
-    assert archive.index(videos, force=True).read == 2
+    with pytest.warns(JamakWarning, match="no longer indexed with --region"):
+        assert archive.index(videos, force=True).read == 2
 
 
 def test_a_skim_is_read_in_full_later_and_never_the_other_way(archive, videos):

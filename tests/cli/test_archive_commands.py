@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -27,6 +28,11 @@ from jamak.index.database import opened
 
 def jamak(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def slashed(text):
+    """With the paths of Windows as they are elsewhere. An escape such as \\x1b stays."""
+    return re.sub(r"\\(?!x[0-9a-f]{2})", "/", text)
 
 
 @pytest.fixture(autouse=True)
@@ -55,11 +61,12 @@ def test_index_ends_with_a_summary_and_status_tells_the_rest(tmp_path, monkeypat
     assert (result.exit_code, result.stdout) == (1, "")
     *errors, passed, summary = result.stderr.splitlines()
     assert passed == "passed over 1 other file: 1 .smi"
-    assert errors == ["error: nowhere: no such file or directory", "error: tv/b.mp4: not a video"]
+    assert [slashed(error) for error in errors[1:]] == ["error: tv/b.mp4: not a video"]
+    assert errors[0].startswith("error: nowhere: ")
     assert summary.startswith("1 file read (0:00:02 of video, 2 captions), 2 failed, in ")
 
     monkeypatch.setenv("FAKE_WEIGHTS", "w2")
-    *said, folder = jamak("status").stdout.splitlines()
+    *said, folder = slashed(jamak("status").stdout).splitlines()
     assert folder.startswith("  tv: last indexed 20")
     assert said == [
         "1 file, 0:00:02 of video: 1 shot, 2 captions, 0 corrections",
@@ -85,7 +92,7 @@ def test_time_left():
 
 
 def test_search_prints_the_file_the_time_and_the_line(readings):
-    assert jamak("search", "서울").stdout.splitlines() == [
+    assert slashed(jamak("search", "서울").stdout).splitlines() == [
         "월요일/news.mp4   0:00:01.00  서울에서 첫눈",
         "월요일/news.mp4   0:00:02.00  서울 \\x1b[2J 날씨",
         "tuesday/news.mp4  0:00:00.00  서울역 앞",
@@ -198,7 +205,7 @@ def test_people_lead_to_their_moments(news):
 
 
 def test_files_and_their_rundowns(news):
-    assert jamak("files", "--sort", "newest").stdout.splitlines()[1:] == [
+    assert slashed(jamak("files", "--sort", "newest").stdout).splitlines()[1:] == [
         "2019-06-01        MBC      -          name, folder, -  0:30:00         1  MBC/2019-06-01.ts",
         "2019-04-12 21:00  KBS      뉴스9      name             0:30:00         4  KBS_20190412_2100_뉴스9.ts",
     ]

@@ -8,7 +8,7 @@ import pytest
 from support.indexes import archive_of, contents, texts
 
 from jamak import Archive, Caption, InputError, JamakError, JamakWarning, Reading, Shot
-from jamak.index import corrections, database, hanja, lines, schema, store
+from jamak.index import corrections, database, files, hanja, lines, schema, store
 from jamak.index.database import opened
 
 
@@ -115,6 +115,11 @@ def test_an_sqlite_that_will_not_do_is_named(tmp_path, monkeypatch, lack):
 )
 def test_a_windows_share_is_no_host_to_sqlite(path, uri):
     assert database._uri(PureWindowsPath(path)) == uri
+
+
+def test_a_name_in_cp949_is_shown_and_found_again_on_any_system():
+    raw = "옛날.avi".encode("cp949")
+    assert (files.readable(files.unstored(raw)), files.stored(files.unstored(raw))) == ("옛날.avi", raw)
 
 
 def test_an_old_index_ends_with_the_tables_of_a_new_one(version_1, tmp_path):

@@ -94,7 +94,9 @@ def is_within(path: str, folder: str) -> bool:
 def remembered(db: sqlite3.Connection) -> list[Folder]:
     """In the order in which they were first indexed."""
     rows = db.execute("SELECT path, options, indexed_at, error FROM folders ORDER BY rowid")
-    return [Folder(os.fsdecode(path), json.loads(text), at and timestamp(at), error) for path, text, at, error in rows]
+    return [
+        Folder(files.unstored(path), json.loads(text), at and timestamp(at), error) for path, text, at, error in rows
+    ]
 
 
 def remember(db: sqlite3.Connection, paths: Iterable[str], options: FolderOptions) -> None:
@@ -131,7 +133,7 @@ def apply_patterns(db: sqlite3.Connection, paths: Iterable[str], options: Mappin
     """Give each file the pattern of the nearest folder above it that has one. Returns the new misfits."""
     given = sorted(((root, each.pattern) for root, each in options.items() if each.pattern), reverse=True)
     rows = db.execute("SELECT path, pattern_root, pattern FROM files WHERE pattern IS NOT NULL")
-    known = {os.fsdecode(path): (os.fsdecode(root), pattern) for path, root, pattern in rows}
+    known = {files.unstored(path): (files.unstored(root), pattern) for path, root, pattern in rows}
     misfits = []
     with transaction(db):
         for path in paths if given or known else ():

@@ -80,7 +80,7 @@ def merge(index: StrPath, others: Sequence[StrPath], progress: Callable[[int, in
 def conflicts(index: StrPath) -> list[Conflict]:
     with opened(index) as db:
         rows = db.execute("SELECT * FROM conflicts ORDER BY path, start, rowid").fetchall()
-    return [Conflict(os.fsdecode(row[0]), *row[1:-1], os.fsdecode(row[-1])) for row in rows]  # type: ignore[call-arg]
+    return [Conflict(files.unstored(row[0]), *row[1:-1], files.unstored(row[-1])) for row in rows]  # type: ignore[call-arg]
 
 
 def _note(db: sqlite3.Connection, conflict: Conflict) -> None:

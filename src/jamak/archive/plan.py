@@ -42,7 +42,7 @@ def record_moves(db: sqlite3.Connection, moves: Mapping[int, Found]) -> int:
         orphaned = store.relocate(db, places)
         for folder in folders.remembered(db):
             if any(folders.is_within(file.path, folder.path) for file in moved) and is_missing(folder.path):
-                paths = (os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE read_at"))
+                paths = (files.unstored(path) for (path,) in db.execute("SELECT path FROM files WHERE read_at"))
                 if not any(folders.is_within(path, folder.path) for path in paths):
                     folders.forget(db, [folder.path])
     return orphaned
@@ -51,7 +51,7 @@ def record_moves(db: sqlite3.Connection, moves: Mapping[int, Found]) -> int:
 def failures(db: sqlite3.Connection) -> dict[str, tuple[int, int]]:
     """The size and the time of change with which each failed file was tried."""
     rows = db.execute("SELECT path, failed_size, failed_mtime_ns FROM files WHERE error IS NOT NULL")
-    return {os.fsdecode(path): (size, mtime_ns) for path, size, mtime_ns in rows}
+    return {files.unstored(path): (size, mtime_ns) for path, size, mtime_ns in rows}
 
 
 def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
@@ -67,7 +67,7 @@ def follow_failures(db: sqlite3.Connection, unread: Iterable[Found]) -> None:
         name = os.path.basename(found.path)
         places |= dict.fromkeys([(found.size, found.mtime_ns), (found.size, name), (None, name)], found.path)
     for file_id, stored, read_at, size, mtime_ns in failed:
-        path = os.fsdecode(stored)
+        path = files.unstored(stored)
         place = places.get((size, mtime_ns)) or places.get((size, os.path.basename(path)))
         if place and is_missing(path):
             there = files.by_path(db, place)
@@ -84,7 +84,7 @@ def name_services(
 
     `unread` has the `--stream` with which each file is about to be read.
     """
-    known = {os.fsdecode(path): rest for path, *rest in db.execute("SELECT path, id, service FROM files")}
+    known = {files.unstored(path): rest for path, *rest in db.execute("SELECT path, id, service FROM files")}
     names = {}
     for found in everything:
         file_id, service = known.get(found.path, (None, ""))

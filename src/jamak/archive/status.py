@@ -1,7 +1,6 @@
 """What an index holds, and what in it needs attention."""
 
 import json
-import os
 import sqlite3
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 from jamak.archive import folders
 from jamak.archive.folders import Folder
 from jamak.errors import JamakError
-from jamak.index import corrections, store
+from jamak.index import corrections, files, store
 from jamak.index.database import transaction
 from jamak.index.files import DOUBTS
 from jamak.options import ReadOptions
@@ -50,12 +49,14 @@ def totals(db: sqlite3.Connection) -> dict[str, Any]:
 
 def partly_read(db: sqlite3.Connection) -> list[str]:
     """The files of which `--from` or `--to` left a part unread."""
-    return [os.fsdecode(path) for (path,) in db.execute("SELECT path FROM files WHERE covered < duration ORDER BY id")]
+    return [
+        files.unstored(path) for (path,) in db.execute("SELECT path FROM files WHERE covered < duration ORDER BY id")
+    ]
 
 
 def doubtful(db: sqlite3.Connection) -> dict[str, str]:
     rows = db.execute("SELECT path, doubt FROM files WHERE doubt IS NOT NULL ORDER BY id")
-    return {os.fsdecode(path): DOUBTS[doubt] for path, doubt in rows}
+    return {files.unstored(path): DOUBTS[doubt] for path, doubt in rows}
 
 
 def _warnings(db: sqlite3.Connection) -> dict[str, str]:
@@ -65,7 +66,7 @@ def _warnings(db: sqlite3.Connection) -> dict[str, str]:
         "SELECT id, path, warning FROM files WHERE warning IS NOT NULL UNION ALL SELECT id, path, texts.warning "
         "FROM texts JOIN files ON id = file_id WHERE texts.warning IS NOT NULL ORDER BY 1"
     ):
-        found.setdefault(os.fsdecode(path), []).append(warning)
+        found.setdefault(files.unstored(path), []).append(warning)
     return {path: "; ".join(warnings) for path, warnings in found.items()}
 
 
@@ -80,13 +81,13 @@ def _weights_now(settings: dict[str, Any]) -> str | None:
 def status(db: sqlite3.Connection) -> Status:
     with transaction(db, write=False):
         query = "SELECT path, weights, settings, has_kinds FROM files WHERE read_at IS NOT NULL ORDER BY id"
-        read = [(os.fsdecode(path), *rest) for path, *rest in db.execute(query)]
+        read = [(files.unstored(path), *rest) for path, *rest in db.execute(query)]
         parsed = {settings: json.loads(settings) for settings in {row[2] for row in read}}
         now = {settings: _weights_now(values) for settings, values in parsed.items()}
         failed = db.execute("SELECT path, error FROM files WHERE error IS NOT NULL ORDER BY id").fetchall()
         return Status(
             **totals(db),
-            failures={os.fsdecode(path): cause for path, cause in failed},
+            failures={files.unstored(path): cause for path, cause in failed},
             warnings=_warnings(db),
             outdated=tuple(
                 path for path, weights, settings, has_kinds in read if weights != now[settings] or not has_kinds

@@ -56,7 +56,7 @@ def forget(index: StrPath, paths: Sequence[StrPath]) -> Forgotten:
     if not paths or not all(map(os.fspath, paths)):
         raise UsageError("name the files or folders to forget" if not paths else "a path is empty")
     with opened(index) as db:
-        ids = {os.fsdecode(path): file_id for path, file_id in db.execute("SELECT path, id FROM files")}
+        ids = {files.unstored(path): file_id for path, file_id in db.execute("SELECT path, id FROM files")}
         remembered = [folder.path for folder in folders.remembered(db)]
         known = [*ids, *remembered, *store.unreadable(db)]
         chosen = {each for path in paths for each in _meant(path, known)}

@@ -186,11 +186,15 @@ def _connect(path: Path, mode: str) -> _Connection:
 
 def _version(db: sqlite3.Connection, path: Path) -> int:
     """The index's version, which is 0 for an empty file."""
-    owner, version, tables = db.execute(
-        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-    ).fetchone()
-    if owner != schema.APPLICATION_ID and (owner or version or tables):
-        raise InputError(path, _NOT_OURS)
+    # These pragmas read only the file's header. A query would have SQLite parse every table's definition first.
+    if db.execute("PRAGMA application_id").fetchone()[0] == schema.APPLICATION_ID:
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+    else:  # in one statement, since another process may be making the index just now
+        owner, version, tables = db.execute(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+        ).fetchone()
+        if owner != schema.APPLICATION_ID and (owner or version or tables):
+            raise InputError(path, _NOT_OURS)
     if version > len(schema.MIGRATIONS):
         raise InputError(path, f"made by a newer jamak (index version {version}); upgrade jamak to use it")
     return int(version)

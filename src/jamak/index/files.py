@@ -5,6 +5,7 @@ import os
 import sqlite3
 import unicodedata
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import astuple, dataclass, field
 from typing import Any
 
@@ -65,15 +66,30 @@ def stored(path: str) -> str | bytes:
     try:
         path.encode()
     except UnicodeEncodeError:
-        return os.fsencode(path)
+        return _bytes_of(path)
     return path
+
+
+def unstored(path: str | bytes) -> str:
+    """The reverse of `stored`, even on Windows, whose own names are never such bytes."""
+    try:
+        return os.fsdecode(path)
+    except UnicodeDecodeError as error:
+        return error.object.decode("utf-8", "surrogateescape")
+
+
+def _bytes_of(path: str) -> bytes:
+    with suppress(UnicodeEncodeError):
+        if os.name == "nt":
+            return path.encode("utf-8", "surrogateescape")
+    return os.fsencode(path)
 
 
 def readable(path: str) -> str:
     """A path for people to read, with any name that is not UTF-8 taken as CP949."""
 
     def decode(name: str) -> str:
-        return name if stored(name) == name else os.fsencode(name).decode("cp949", "replace")
+        return name if stored(name) == name else _bytes_of(name).decode("cp949", "replace")
 
     return os.sep.join(map(decode, path.split(os.sep)))
 
@@ -119,7 +135,7 @@ def select(db: sqlite3.Connection, condition: str = "1", parameters: Sequence[An
         stamp = row["size"], row["mtime_ns"], row["sample"], row["digest"], row["ctime_ns"], row["inode"]
         yield File(
             id=row["id"],
-            path=os.fsdecode(row["path"]),
+            path=unstored(row["path"]),
             error=row["error"],
             read_at=row["read_at"],
             content=None if row["read_at"] is None else Content(*stamp),

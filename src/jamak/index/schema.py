@@ -5,13 +5,12 @@ never edited: add another. Each runs inside one transaction with the change of v
 all.
 """
 
-import os
 import sqlite3
 from collections.abc import Callable
 from dataclasses import astuple
 
 from jamak.index import version3
-from jamak.index.files import readable
+from jamak.index.files import readable, unstored
 from jamak.index.naming import details_of
 
 APPLICATION_ID = int.from_bytes(b"JAMK")
@@ -192,7 +191,7 @@ def _add_kinds_and_dates(db: sqlite3.Connection) -> None:
     for statement in _VERSION_2:
         db.execute(statement)
     for file_id, path in db.execute("SELECT id, path FROM files").fetchall():
-        details = astuple(details_of(readable(os.fsdecode(path))))
+        details = astuple(details_of(readable(unstored(path))))
         db.execute("UPDATE files SET aired = ?, channel = ?, programme = ? WHERE id = ?", [*details, file_id])
 
 

@@ -1,7 +1,6 @@
 """What an indexing run writes. Each function is one transaction, or part of its caller's."""
 
 import json
-import os
 import sqlite3
 import time
 import zlib
@@ -190,7 +189,9 @@ def _forget(db: sqlite3.Connection, file: File) -> int:
 
 
 def unreadable(db: sqlite3.Connection) -> dict[str, str]:
-    return {os.fsdecode(path): cause for path, cause in db.execute("SELECT path, error FROM unreadable ORDER BY path")}
+    return {
+        files.unstored(path): cause for path, cause in db.execute("SELECT path, error FROM unreadable ORDER BY path")
+    }
 
 
 def note_unreadable(db: sqlite3.Connection, mended: Iterable[str], causes: Mapping[str, str]) -> None:
