@@ -203,7 +203,7 @@ class _Finder:
         self._by_ending: tuple[defaultdict[tuple[str, ...], list[int]], ...] = defaultdict(list), defaultdict(list)
         self._paths: dict[int, str] = {}
         for file_id, path in db.execute("SELECT id, path FROM files ORDER BY id"):
-            self._paths[file_id] = os.fsdecode(path)
+            self._paths[file_id] = files.unstored(path)
             *folders, name = _parts(self._paths[file_id]) or [""]
             for table, last in zip(self._by_ending, (name, os.path.splitext(name)[0]), strict=True):
                 for depth in range(len(folders) + 1):

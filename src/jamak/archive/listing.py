@@ -1,12 +1,12 @@
 """The archive's files, as they are listed."""
 
 import json
-import os
 import sqlite3
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from jamak.index import details
+from jamak.index.files import unstored
 from jamak.index.filters import ORDERS, Filters, Sql, check_sort
 from jamak.index.schema import LINE_BITS
 
@@ -76,7 +76,7 @@ def recordings(
     found = {}
     for file_id, path, *rest, stored in rows.fetchall():
         told = json.loads(stored) if stored else {name: one[1] for name, one in details.told_of(db, file_id).items()}
-        recording = Recording(os.fsdecode(path), *rest)
+        recording = Recording(unstored(path), *rest)
         recording.sources.update({name: told.get(name) for name in details.FIELDS})
         found[file_id] = recording
     return found

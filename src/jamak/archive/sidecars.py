@@ -134,7 +134,7 @@ def _changed(
         (file_id, origin): stamp for file_id, origin, stamp in db.execute("SELECT file_id, origin, stamp FROM texts")
     }
     rows = db.execute("SELECT path, id, size, mtime_ns, digest, width, height FROM files WHERE duration > 0")
-    known = {os.fsdecode(path): rest for path, *rest in rows}
+    known = {files.unstored(path): rest for path, *rest in rows}
     for path in filter(known.__contains__, paths):
         file_id, size, mtime_ns, digest, *shape = known[path]
         try:

@@ -1,6 +1,5 @@
 """`jamak export`."""
 
-import os
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
@@ -80,7 +79,7 @@ def _choose(index: str, paths: list[str], filters: "Filters") -> tuple[dict[int,
         for path in paths:
             where, values = files.path_condition(path_filter(path))
             found = db.execute(f"SELECT id, path FROM files WHERE read_at IS NOT NULL AND {where} ORDER BY id", values)
-            named |= (own := {file_id: os.fsdecode(stored) for file_id, stored in found})
+            named |= (own := {file_id: files.unstored(stored) for file_id, stored in found})
             if not own:
                 errors.append(InputError(path, "not in the index") if path else InputError(index, "the index is empty"))
         passing = set(replace(filters, among=named.keys() if any(paths) else None).file_ids(db))

@@ -43,7 +43,7 @@ def tidy_name(text: str) -> str:
 
 
 def _shown(stored: str | bytes) -> str:
-    return files.readable(os.fsdecode(stored))
+    return files.readable(files.unstored(stored))
 
 
 def _override(told: Told, values: Mapping[str, str | None], source: str) -> None:

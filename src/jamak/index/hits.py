@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jamak.index import files, lines
+from jamak.index.files import unstored
 from jamak.index.schema import LINE_BITS
 from jamak.index.texts import Origin, origin_of
 from jamak.index.words import Span, Word
@@ -107,7 +108,7 @@ def hit(
         caption = lines.joined(db, line_ids)
         shot = lines.shot_at(db, line_ids[0] >> LINE_BITS, caption.start)
     return Hit(
-        source=os.fsdecode(path),
+        source=unstored(path),
         text=caption.text,
         start=caption.start,
         end=caption.end,
