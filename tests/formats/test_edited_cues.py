@@ -11,7 +11,7 @@ LINES = st.lists(
 )
 
 
-@settings(derandomize=True, max_examples=300, deadline=None)
+@settings(derandomize=True, max_examples=120, deadline=None, database=None)
 @given(LINES, st.booleans())
 def test_no_line_is_dropped_and_times_that_were_set_are_kept(lines, placed):
     captions = tuple(

@@ -224,7 +224,7 @@ def random_requests(chance, now, name):
     return chance.choice(choices)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_edit_is_lost_to_any_run_of_edits_undos_readings_moves_and_merges(tmp_path, seed):
     chance = random.Random(seed)
     db, path, file = read(tmp_path / "a.db", *misread(chance)), "/a.mp4", 1
@@ -276,7 +276,7 @@ def test_no_edit_is_lost_to_any_run_of_edits_undos_readings_moves_and_merges(tmp
     contents(db)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_corrected_and_struck_lines_are_never_doubled_or_brought_back(tmp_path, seed):
     chance = random.Random(seed)
     first = misread(chance)

@@ -196,6 +196,15 @@ def test_a_draft_outlasts_everything_until_the_server_has_it(editor, page, expec
     expect(editor.news).to_contain_text("lacks 1 line")
 
 
+def test_a_lane_that_is_off_gives_back_single_lines(editor, page):
+    editor.press("PageDown", "x")
+    assert editor.listed() == []
+    page.locator("#left-out .pill", has_text="첫째 단계").click()
+    assert editor.listed() == [(2.0, 3.0, "첫째 단계")]
+    page.locator("#lanes .pill").click()
+    assert len(editor.listed()) == 6
+
+
 def test_a_held_key_and_a_double_click_act_once(editor, page):
     page.keyboard.down("c")
     page.keyboard.down("c")

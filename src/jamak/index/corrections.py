@@ -4,7 +4,6 @@
 and `sharing` passes them to copies and other indexes.
 """
 
-import os
 import sqlite3
 from dataclasses import replace
 
@@ -105,4 +104,4 @@ def waiting(db: sqlite3.Connection) -> dict[str, int]:
     """How many corrections wait for the content of each forgotten file."""
     paths = db.execute("SELECT DISTINCT last_path FROM edits WHERE file_id IS NULL ORDER BY 1").fetchall()
     counts = {row[0]: sharing.count_in(edits.select(db, "file_id IS NULL AND last_path = ?", row)) for row in paths}
-    return {os.fsdecode(path): count for path, count in counts.items() if count}
+    return {files.unstored(path): count for path, count in counts.items() if count}

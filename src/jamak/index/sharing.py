@@ -3,7 +3,6 @@
 Callers hold the transaction, except of `merge`.
 """
 
-import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -180,7 +179,7 @@ def merge(db: sqlite3.Connection, other: sqlite3.Connection) -> list[Conflict]:
         theirs = None if file_id is None else files.by_id(other, file_id)
         history = edits.select(other, "file_id IS ? AND last_path IS ?", [file_id, last_path])
         digest = theirs.content.digest if theirs and theirs.content else ""
-        path = theirs.path if theirs else os.fsdecode(last_path)
+        path = theirs.path if theirs else files.unstored(last_path)
         with transaction(db):
             stale = {each for edit in history for each in mark(db, edit)}
             targets = _heirs(db, history, digest)

@@ -114,16 +114,16 @@ export function ListBar({ desk }) {
   return html`<div class="band" id="edit-tools">
       ${tool("correct")}${tool("confirm")}${tool("add")}${tool("strike")}${tool("merge")}${tool("split")}${tool("join")}
       ${tool("raise", "↑")}${tool("lower", "↓")}
-      <select id="line-kind" aria-label=${common("kind")} disabled=${!place} value=${place && selected < 2 ? kindOf(place.line) : ""} onChange=${onKind}>
-        <option value="" disabled hidden>${common("kind")}</option>
-        ${KINDS.map((kind) => html`<option value=${kind}>${common(`kind_${kind}`)}</option>`)}
-      </select>
       ${place && sheet.blinks.has(place.line.id) && tool("bridge")}
     </div>
     <div class="band" id="edit-status">
       <span id="edit-news" role=${news?.isError ? "alert" : "status"} data-busy=${busy > 0} class=${classes({ state: true, error: news?.isError, pending: busy })}>
         ${news?.words() ?? (busy ? common("saving") : quiet)}
       </span>
+      <select id="line-kind" aria-label=${common("kind")} disabled=${!place} value=${place && selected < 2 ? kindOf(place.line) : ""} onChange=${onKind}>
+        <option value="" disabled hidden>${common("kind")}</option>
+        ${KINDS.map((kind) => html`<option value=${kind}>${common(`kind_${kind}`)}</option>`)}
+      </select>
       <${Action} desk=${desk} name="nextDoubt" words=${say("doubts", doubts)} disabled=${!doubts} />
     </div>`;
 }

@@ -1,5 +1,6 @@
 // What the editor can do. Buttons, keys and the list of keys all come from here.
 
+import { probe } from "../core/api.js";
 import { draftOf, setDraft } from "../core/drafts.js";
 import { KINDS } from "../core/format.js";
 import * as changes from "./changes.js";
@@ -178,6 +179,8 @@ async function download({ session }) {
   await session.settled();
   const link = Object.assign(document.createElement("a"), { download: "" });
   link.href = `api/files/${session.file}/subtitles?chosen=true`;
+  const error = await probe("status"); // a link does not tell that it failed
+  if (error) return session.tell(() => error.message, true);
   link.click();
   const unsaved = draftsOf(session).length + (draftOf(newKey(session))?.text ? 1 : 0);
   if (unsaved) session.tell(() => say("savedWithout", unsaved), true);

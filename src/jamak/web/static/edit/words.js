@@ -145,7 +145,7 @@ export const say = speaker({
   nothingToRedo: ["다시 할 편집이 없습니다.", "There is nothing to redo."],
 
   correct: ["고치기", "Edit"],
-  confirm: ["맞음", "Right"],
+  confirm: ["맞음", "Confirm"],
   add: ["더하기", "Add"],
   strike: ["지우기", "Strike"],
   merge: ["합치기", "Merge"],
