@@ -19,6 +19,8 @@ _FINER = 2.5  # the greatest ratio between two of its scales
 _TILE_PIXELS, _TILE_ROWS, _TILE_COLUMNS = 2**20, 384, 16_384  # a tile's usual area, its least rows, its most columns
 _OVERLAP = 128  # rows that two tiles share
 _BEST_SIZE = 22  # pixels across a line at which the detector does best
+_OFF_SIZE = 0.1  # the score that a line loses for each factor of e that it is from that size
+_LONGER = 0.04  # and gains for each such factor of length, so that a whole line beats its parts
 
 
 def scale_for(area: int, width: int, height: int, most: float = 2.0) -> float:
@@ -72,11 +74,8 @@ def _detect(pictures: Sequence[Pixels], inference: Inference) -> list[list[Line]
 
 def _fitness(line: Line) -> float:
     """How far to trust a line as the detector saw it, against what other scales make of that place."""
-    return (
-        line.score
-        - 0.15 * abs(math.log(line.size / _BEST_SIZE))
-        + 0.04 * math.log(line.width * line.height / line.size**2)
-    )
+    length = line.width * line.height / line.size**2
+    return line.score - _OFF_SIZE * abs(math.log(line.size / _BEST_SIZE)) + _LONGER * math.log(length)
 
 
 def _tiles(number: int, width: int, height: int, detector: Detector) -> Iterator[_Tile]:

@@ -44,12 +44,25 @@ class Arranger:
 
     def __call__(self) -> list[Item]:
         kinds: list[Callable[[], list[Item]]]
-        kinds = [self.line, self.stack, self.row, self.ticker, self.table, self.spaced, self.columns]
-        shares = [17, 20, 10, 32, 17, 1, 3] if self.news else [42, 29, 13, 3, 2, 6, 5]
+        kinds = [self.line, self.stack, self.row, self.ticker, self.table, self.spaced, self.columns, self.name]
+        shares = [17, 20, 8, 26, 13, 1, 2, 16] if self.news else [42, 29, 10, 2, 2, 4, 4, 10]
         return self.rng.choices(kinds, shares)[0]()
 
     def line(self) -> list[Item]:
         return [Item(self._words(self.style, self._length()), 0, 0)]
+
+    def name(self) -> list[Item]:
+        """A name and a title. They are one line, though they differ in size, face and colour, and a bar parts them."""
+        rng = self.rng
+        name, title = self._plain(4).replace(" ", "")[:3], self._plain(rng.randint(2, 11))
+        between = rng.choice([" | ", " | ", " | ", " / ", " "])
+        first = rng.random() < 0.8
+        text = name + between + title if first else title + between + name
+        accent = range(len(name)) if first else range(len(text) - len(name), len(text))
+        size, space = rng.choice([1, rng.uniform(1.1, 1.6), rng.uniform(1.1, 1.6)]), rng.uniform(0.25, 0.75)
+        style = replace(self.style, shape=replace(self.style.shape, accent_size=size, space=space))
+        style = replace(style, accent=style.paint) if rng.random() < 0.5 else style
+        return [Item(self.typesetter.set(rng, text, style, face=self.face, accent=accent), 0, 0)]
 
     def spaced(self) -> list[Item]:
         """A title with wide gaps between its letters."""
@@ -84,7 +97,7 @@ class Arranger:
             if tab or (items and items[-1].tab):
                 gap = rng.uniform(0.35, 1.1)
             elif items and rng.random() < 0.5:
-                style, scale, gap = self._recoloured(), rng.uniform(0.5, 0.8), rng.uniform(0.7, 1.6)
+                style, scale, gap = self._recoloured(), rng.uniform(0.5, 0.8), rng.uniform(1, 2)
             self._append(items, self._words(style, rng.randint(2, 7)), gap, scale, tab)
         return items
 

@@ -85,12 +85,23 @@ class Typesetter:
         return (self._sober if sober else self._korean if syllables or not text else self._latin).draw(rng, syllables)
 
     def set(
-        self, rng: random.Random, text: str, style: Style, *, vertical: bool = False, face: Face | None = None
+        self,
+        rng: random.Random,
+        text: str,
+        style: Style,
+        *,
+        vertical: bool = False,
+        face: Face | None = None,
+        accent: range | None = None,
     ) -> Sprite:
-        """`text` may hold EMOJI, which is drawn where the typesetter has emoji, and never labelled."""
+        """`text` may hold EMOJI, which is drawn where the typesetter has emoji, and never labelled.
+
+        The `face`, and the `accent` of characters that are stressed, are drawn at random unless they are given.
+        """
         face = face or self.face(rng, text, style.sober)
         chance = 0.75 if style.shape.accent_size > 1.8 else 0.3
-        accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
+        if accent is None:
+            accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
         accent_face = self.face(rng, text, style.sober) if accent and rng.random() < 0.35 else face
         ideographs = "".join(filter(_is_han_or_kana, text))
         spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng, "", style.sober)

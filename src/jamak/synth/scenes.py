@@ -17,7 +17,7 @@ from jamak.synth.lettering import Typesetter
 from jamak.synth.lines import sign_style
 from jamak.synth.painting import paste
 from jamak.synth.plates import Rectangle, draw_badge, draw_ground
-from jamak.synth.styles import Style, news_style, random_style, style_for
+from jamak.synth.styles import Style, any_colour, news_style, random_style, style_for
 from jamak.synth.text import Corpus
 from jamak.video.frames import Pixels
 
@@ -142,6 +142,8 @@ class SceneRenderer:
     ) -> None:
         """Draw what lies under and beside a block's lines: plates, tabs, an emblem, or a sign that it hides."""
         whole = (*boxes[:, :2].min(0), *boxes[:, 2:].max(0))
+        if (style.plate is None or style.plate_opacity < 0.85) and rng.random() < 0.3:
+            self._split_screen(rng, canvas, whole, size)
         if not all(item.tab for item in items):
             draw_ground(rng, canvas, whole, size, style, bar=False)
         for item, box in zip(items, boxes, strict=True):
@@ -155,6 +157,17 @@ class SceneRenderer:
             rgba = cv2.resize(sign.rgba, None, fx=(zoom := size / BODY * rng.uniform(0.8, 1.4)), fy=zoom)
             x, y = (boxes[0, :2] + boxes[0, 2:]) / 2 - np.divide(rgba.shape[1::-1], 2)
             paste(canvas, rgba, round(x), round(y + size * rng.uniform(-0.5, 0.5)))
+
+    def _split_screen(self, rng: random.Random, canvas: Pixels, box: Rectangle, size: float) -> None:
+        """A hard edge in the picture behind a line, which is no end of it."""
+        x, tall = round(rng.uniform(box[0], box[2])), size * rng.uniform(0.8, 4)
+        reach = round(size * rng.uniform(1, 12))
+        left, right = rng.choice([(x - reach, x), (x, x + reach)])
+        rows = slice(max(round(box[1] - tall), 0), max(round(box[3] + tall), 0))
+        if (part := canvas[rows, max(left, 0) : max(right, 0)]).size:
+            part[:] = self.backgrounds.crop(rng, part.shape[1], len(part))
+        if x > 0 and rng.random() < 0.5:
+            canvas[rows, x : x + math.ceil(size * rng.uniform(0.03, 0.2))] = any_colour(rng)
 
 
 def _filmed_style(rng: random.Random) -> Style:

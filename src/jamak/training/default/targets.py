@@ -80,7 +80,7 @@ def _mark(maps: NDArray[np.float32], label: Label, dx: NDArray[np.float64], dy: 
     linked = (inside_ends(np.maximum(_LINK_INSET * size, _HALF_CELL)) / 2 + 0.5).clip(0, 1) * row
     own = row & (linked >= maps[net.LINK])
     maps[net.LINK][own] = linked[own]
-    maps[LINK_WEIGHT][own] = (weight * np.where(abs(beyond) < size, 1.5, 0.6))[own]
+    maps[LINK_WEIGHT][own] = (weight * np.where(beyond < size, 1.5, 0.6))[own]  # a false break costs the most
 
 
 def detection_loss(maps: Tensor, wanted: Tensor) -> Tensor:
