@@ -10,7 +10,7 @@ model:
   cooldown: 0.7
   smoothing: 0.02
   wordless: 0.1
-  blur: 0.15
+  blur: 0.2
 
 data:
   _target_: jamak.training.default.layout.ProgrammeData
@@ -23,7 +23,7 @@ data:
   workers: 0
   seed: ${seed}
 
-trainer: {max_steps: 3600, val_check_interval: 1200, check_val_every_n_epoch: null}
+trainer: {max_steps: 9800, val_check_interval: 1400, check_val_every_n_epoch: null}
 
 smoke:
   model:

@@ -141,7 +141,8 @@ def test_a_bad_input_stops_no_other():
     first, second, third = map(json.loads, result.stdout.splitlines())
     assert first == {"source": "[b].mp4", "error": "[b].mp4: the file is empty"}
     assert (len(second["captions"]), third["source"], result.exit_code) == (2, "no\n.mp4", 1)
-    assert result.stderr == "error: [b].mp4: the file is empty\nerror: no\\n.mp4: no such file\n"
+    empty, missing = result.stderr.splitlines()  # Windows gives another cause for such a name
+    assert (empty, missing.startswith("error: no\\n.mp4: ")) == ("error: [b].mp4: the file is empty", True)
 
 
 @pytest.mark.parametrize(("output", "kept"), [("b.srt", "b.srt"), ("b.json", "b.json"), (".", "b.json")])

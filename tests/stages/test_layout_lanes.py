@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.sightings import DULL, PLATE, seen
+from support.sightings import DULL, PLATE, lay_out, seen
 
 from jamak.lanes import lanes_of
 from jamak.picture.looks import Look
 from jamak.results import KINDS
-from jamak.stages.layout import Recording, graph, lay_out
+from jamak.stages.layout import Recording, graph
 from jamak.stages.layout.lanes import judge, linked_groups
 
 PAPER, DARK = Look(20, 255, 255, 252, 1, 0), Look(25, 225, 228, 30, 1, 0)
@@ -101,7 +101,7 @@ def briefing():
     return 562, [*speech(y=500), (name, "name"), *((one, "scene") for one in backdrop)]
 
 
-@pytest.mark.parametrize("programme", [short, word_by_word, lecture, stream, briefing])
+@pytest.mark.parametrize("programme", [short, word_by_word, lecture, screen, stream, briefing])
 def test_each_sort_of_text_has_its_kind_and_speech_is_lane_0(programme):
     height, lines = programme()
     seconds = max(one.stay.end for one, _ in lines)

@@ -1,7 +1,11 @@
 """Made-up sightings in a picture of 1000 by 562 pixels, for joining and layout."""
 
+from functools import cache
+
+from jamak import paths, weights
 from jamak.picture.geometry import Line
 from jamak.picture.looks import Look
+from jamak.stages import layout
 from jamak.stages.base import Sighting, Stay, Text
 
 OUTLINED = Look(5, 255, 255, 110, 25, 0)
@@ -20,3 +24,12 @@ def seen(text, start=0, end=0, *, x=None, left=None, y=500, size=32, look=OUTLIN
         confidence *= chance
     stay = {"chain": hash((text, start)), **stay}
     return Sighting(Text(text, confidence, sureness), line, Stay(start, end, line, last, **stay), look)
+
+
+@cache
+def _shipped():
+    return weights.load(paths.CHECKPOINTS / "layout.safetensors")
+
+
+def lay_out(sightings, recording):
+    return layout.lay_out(sightings, recording, _shipped())

@@ -1,18 +1,21 @@
 import random
+from unittest import mock
 
 import pytest
 import torch
+from pytorch_lightning.loggers import WandbLogger
+from support.training import train
 
 from jamak.models.layout import BUCKETS, FEATURES, RELATIONS, Graph, LayoutNet
 from jamak.results import KINDS
 from jamak.stages.layout.graph import graph_of
 from jamak.synth.programmes import GENRES, Wording, simulate
-from jamak.training.default.layout import drawn, recording_of, sighting_of
+from jamak.training.default.layout import LayoutModule, drawn, recording_of, sighting_of
 
 
 @pytest.fixture(scope="module")
 def programmes():
-    return [simulate(random.Random(seed), Wording(), genre=genre) for genre in GENRES for seed in range(8)]
+    return [simulate(random.Random(f"{name}{n}"), Wording(), genre=name) for name in GENRES for n in range(8)]
 
 
 def graph(programme):
@@ -56,3 +59,14 @@ def test_a_drawn_programme_marks_wrong_kinds_in_red(programmes):
     right = [KINDS.index(line.kind) for line in programme.lines]
     pictures = drawn(programme, right), drawn(programme, [kind - 1 for kind in right])
     assert [(255, 0, 0) in {colour for _, colour in p.getcolors(1 << 24)} for p in pictures] == [False, True]
+
+
+def test_training_logs_a_confusion_table_and_drawn_programmes(tmp_path, monkeypatch):
+    logged = {}
+    logger = mock.Mock(spec=WandbLogger, log_table=lambda key, **table: logged.update({key: table["data"]}))
+    logger.log_image = lambda key, pictures, **_: logged.update({key: pictures})
+    monkeypatch.setattr(LayoutModule, "loggers", [logger])
+    train(tmp_path, "experiment=layout", "debug=smoke", "test=false")
+    assert [row[0] for row in logged["val/confusion"]] == list(KINDS)
+    assert sum(sum(row[1:]) for row in logged["val/confusion"]) > 0
+    assert len(logged["val/programmes"]) == 8

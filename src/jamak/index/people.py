@@ -1,6 +1,5 @@
 """Who was named in name straps, when, and what was said then."""
 
-import os
 import sqlite3
 from collections import Counter, defaultdict
 from dataclasses import asdict, dataclass
@@ -10,6 +9,7 @@ from typing import Any
 from jamak.errors import UsageError
 from jamak.index import hanja
 from jamak.index.database import transaction
+from jamak.index.files import unstored
 from jamak.index.filters import ORDERS, Filters, Sql, check_sort
 from jamak.index.lines import KIND
 from jamak.index.query import LONGEST
@@ -144,7 +144,7 @@ def appearances(
         found = []
         for line_id, written, title, path, start, end, aired, channel, programme in rows:
             said = _said(db, line_id >> LINE_BITS, start, end)
-            place = os.fsdecode(path), start, end, aired, channel, programme
+            place = unstored(path), start, end, aired, channel, programme
             found.append((line_id, Appearance(spellings[written], title, *place, said)))
         return found
 

@@ -6,11 +6,9 @@ learning: `lanes` groups the lines and settles their kinds, `logos` keeps each l
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
 import torch
 
-from jamak import paths, weights
 from jamak.models.layout import LayoutNet
 from jamak.order import in_time_order
 from jamak.picture.geometry import Line
@@ -23,27 +21,20 @@ from jamak.stages.layout.logos import each_logo_once
 
 __all__ = ["Recording", "lay_out"]
 
-Setting = Recording
-
 _ROLLED = 0.9  # line sizes by which a line must have risen or sunk to have rolled
 
 
-@cache
-def _shipped() -> LayoutNet:
-    return weights.load_as(LayoutNet, paths.CHECKPOINTS / "layout.safetensors")
-
-
-def lay_out(sightings: Sequence[Sighting], recording: Recording, model: LayoutNet | None = None) -> list[Caption]:
+def lay_out(sightings: Sequence[Sighting], recording: Recording, model: LayoutNet) -> list[Caption]:
     """The captions, in order of time. Blocks are numbered from 0 in that order, and lanes from 0 by kind and size.
 
-    `model` is on the CPU, and is the shipped one by default.
+    `model` is on the CPU.
     """
     if not sightings:
         return []
     sightings = sorted(sightings, key=lambda one: (one.stay.start, one.line.y, one.line.x))
     graph = graph_of(sightings, recording)
     with torch.inference_mode():
-        kinds, links = (model or _shipped())(graph)
+        kinds, links = model(graph)
     lines = judge(sightings, kinds.softmax(1).numpy(), graph.neighbours.numpy(), links.numpy())
     blocks = blocks_of(each_logo_once(lines))
     lanes = number_lanes(blocks)

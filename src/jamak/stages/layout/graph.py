@@ -167,7 +167,7 @@ def _compare(lines: _Lines, own: Indices, others: Indices) -> tuple[Array, Indic
     ours, theirs = np.maximum(shared, 0) / lines.seconds[own, None], np.maximum(shared, 0) / lines.seconds[others]
     spelt = [[lines.spelt[i] for i in some] for some in (own, others)]
     alike = cdist(*spelt, scorer=fuzz.ratio, dtype=np.float32) / 100
-    unlike_look = sum(np.abs(difference(tone)) for tone in lines.tones[:3])
+    unlike_look: Array = np.sum([np.abs(difference(tone)) for tone in lines.tones[:3]], axis=0)
 
     beside = other & (np.maximum(ours, theirs) > 0.3)
     apart, wait = other & ~beside, np.maximum(-shared, 0)
@@ -211,7 +211,8 @@ def _compare(lines: _Lines, own: Indices, others: Indices) -> tuple[Array, Indic
         _squashed(unlike_look[at], 0.08),
         2 * np.abs(lines.tones[3][chosen] - lines.tones[3][its]),
     ]
-    return counts, np.where(neighbours < 0, -1, chosen), np.stack(relations, axis=2, dtype=np.float32)
+    described: Array = np.stack(relations, axis=2, dtype=np.float32)
+    return counts.astype(np.float32), np.where(neighbours < 0, -1, chosen), described
 
 
 def _choose(*groups: tuple[NDArray[np.bool_], Array, int]) -> Indices:

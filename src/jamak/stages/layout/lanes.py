@@ -72,7 +72,8 @@ def judge(
     kinds = (chances * (wanted == _WANTED)).argmax(1)
     lines = []
     for number, one in enumerate(sightings):
-        kind, group = "ticker" if one.stay.crawls else KINDS[kinds[number]], int(groups[number])
+        kind: Kind = "ticker" if one.stay.crawls else KINDS[int(kinds[number])]
+        group: int | None = int(groups[number])
         if kind == "scene":
             group = -1 - number if chances[number, KINDS.index("subtitle")] >= SETTINGS.doubtful else None
         lines.append(Judged(one, kind, group, one.stay.start, one.stay.end))

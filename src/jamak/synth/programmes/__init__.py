@@ -26,6 +26,7 @@ _PARTS: dict[str, Part] = {
     "ticker": straps.ticker,
     "subtitles": speech.subtitles,
     "plain": speech.plain_captions,
+    "notes": speech.notes,
     "kinetic": speech.kinetic,
     "remarks": speech.remarks,
     "headlines": straps.headlines,
@@ -35,6 +36,8 @@ _PARTS: dict[str, Part] = {
     "slides": graphics.slides,
     "cards": graphics.cards,
     "panels": graphics.panels,
+    "motion": graphics.motion_graphics,
+    "notices": graphics.notices,
     "callouts": graphics.callouts,
     "tags": graphics.tags,
     "small_print": graphics.small_print,
@@ -70,7 +73,7 @@ def _genre(share: float, shot: tuple[float, float], upright: float, **parts: flo
 
 
 _STRAY = 0.012
-_NEWS = {"logo": 0.85, "second_logo": 0.4, "tags": 0.35, "panels": 0.25, "signs": 0.5, "backdrop": 0.3}
+_NEWS = {"logo": 0.85, "second_logo": 0.4, "tags": 0.35, "panels": 0.25, "motion": 0.04, "signs": 0.5, "backdrop": 0.3}
 GENRES = {
     "news": _genre(
         15,
@@ -87,7 +90,16 @@ GENRES = {
     ),
     "report": _genre(9, (3, 30), 0.12, subtitles=0.97, names=0.6, topic=0.35, headlines=0.1, cards=0.2, **_NEWS),
     "variety": _genre(
-        13, (1.2, 6), 0.12, subtitles=0.85, remarks=0.75, logo=0.8, second_logo=0.3, topic=0.35, names=0.15, cards=0.1
+        13,
+        (1.2, 6),
+        0.12,
+        subtitles=0.85,
+        remarks=0.75,
+        logo=0.8,
+        second_logo=0.3,
+        topic=0.35,
+        names=0.15,
+        notices=0.08,
     ),
     "drama": _genre(7, (2, 10), 0.1, subtitles=0.97, cards=0.12, credits=0.08, names=0.05),
     "vlog": _genre(
@@ -103,7 +115,17 @@ GENRES = {
         signs=0.7,
     ),
     "advert": _genre(
-        9, (1, 5), 0.25, subtitles=0.5, cards=0.9, callouts=0.3, small_print=0.45, panels=0.35, names=0.08, signs=0.7
+        9,
+        (1, 5),
+        0.25,
+        subtitles=0.5,
+        cards=0.9,
+        callouts=0.3,
+        small_print=0.45,
+        panels=0.25,
+        motion=0.3,
+        names=0.08,
+        signs=0.7,
     ),
     "lecture": _genre(7, (10, 90), 0.04, subtitles=0.75, slides=0.8, names=0.12, topic=0.15, signs=0.25, watermark=0.2),
     "screen": _genre(6, (6, 90), 0.25, subtitles=0.8, interface=1, callouts=0.12, watermark=0.25, signs=0, backdrop=0),
@@ -112,13 +134,15 @@ GENRES = {
     ),
     "lyrics": _genre(2, (2, 30), 0.2, kinetic=1, cards=0.1, signs=0.1),
     "clip": _genre(9, (2, 40), 0.1, plain=0.95, logo=0.15, clock=0.08, signs=0.25, credits=0.05),
+    "teaser": _genre(2.5, (1, 6), 0.1, cards=1, subtitles=0.15, signs=0.25),
+    "diary": _genre(3, (1, 6), 0.3, notes=1, signs=0.3),
     "credits": _genre(1.5, (3, 60), 0.05, credits=1, logo=0.15, signs=0.1),
     "slideshow": _genre(3, (3, 7), 0.2, headlines=1, tags=0.2, signs=0.4),
-    "footage": _genre(3, (2, 60), 0.25, signs=0.9, clock=0.3, tags=0.3, cards=0.5),
+    "footage": _genre(3, (2, 60), 0.25, signs=0.9, clock=0.3, tags=0.3, cards=0.3),
 }
 _WIDE, _UPRIGHT = (16 / 9,) * 9 + (4 / 3, 4 / 3, 1.5, 1.2, 1, 2.35), (9 / 16,) * 6 + (0.46, 0.75, 0.8)
-_STILLS = 0.3
-_STILL_GENRES = {"news": 2, "variety": 3.5, "footage": 2, "game": 0.5}  # how much likelier a still of these is
+_STILLS = 0.38
+_STILL_GENRES = {"news": 2, "variety": 4, "teaser": 3.5, "game": 0.5}  # how much likelier a still of these is
 _MOST_LINES = 70  # that start in the stretch that is kept of one programme
 
 
@@ -148,6 +172,7 @@ def simulate(rng: Random, words: Wording, noise: Noise | None = None, genre: str
         _freeze(rng, programme)
     if c.chance(0.25):  # no part may lean on another: a short clip or a --region leaves some out
         kept = {lane for lane in sorted({line.lane for line in programme.lines}) if c.chance(0.55)}
+        kept |= {line.lane for line in programme.lines if line.kind == "ticker"}  # its tabs make no sense alone
         programme.lines = [line for line in programme.lines if line.lane in kept]
     _shorten(rng, programme)
     _uncover(rng, programme)

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import Literal
+from typing import Literal, get_args
 
 from jamak.results import Kind
 from jamak.synth.programmes.wording import Wording, width_of
 
 Align = Literal["left", "centre", "right"]
+ALIGNS: tuple[Align, ...] = get_args(Align)
 Span = tuple[float, float]  # start and end, in seconds
 
 
@@ -73,6 +74,8 @@ class Canvas:
         self.area = self.footage = (0.0, 0.0, float(programme.width), float(programme.height))
         self.flat = False  # the footage is a slide or a screen
         self.foot = 1.0  # what lies below this is taken by a band
+        self.margin = rng.uniform(0.04, 0.14)  # at which a designer lines up straps of several sorts
+        self.covered: list[Span] = []  # when a drawing fills the picture, and nothing filmed shows
         self.speakers: list[Span] = []  # when someone is quoted
         self._lanes = 0
 
@@ -119,7 +122,10 @@ class Canvas:
         if self.chance(plate):
             if self.chance(0.35):
                 ground = rng.choice([white, white, rng.uniform(170, 240)])
-                return Dress(rng.uniform(0, 70), max(ground, peak), None, ground, rng.uniform(0.85, 1), stretch=stretch)
+                dark = rng.uniform(0, 170 if self.chance(colour + 0.1) else 70)
+                return Dress(
+                    min(dark, ground - 70), max(ground, peak), None, ground, rng.uniform(0.85, 1), stretch=stretch
+                )
             ground, cover = rng.choice([0, rng.uniform(0, 60), rng.uniform(30, 130)]), min(1, rng.uniform(0.4, 1.5))
             return Dress(ink, peak, None, ground, cover, stretch=stretch)
         if self.chance(0.12):

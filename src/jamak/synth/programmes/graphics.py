@@ -1,6 +1,6 @@
 """Other overlays: title cards, slogans, slides, panels, tags, small print and credits."""
 
-from jamak.synth.programmes.canvas import Align, Canvas, Dress, Span
+from jamak.synth.programmes.canvas import ALIGNS, Align, Canvas, Dress, Span
 from jamak.synth.programmes.wording import wrapped
 from jamak.synth.text import number
 
@@ -8,14 +8,19 @@ from jamak.synth.text import number
 def _card(c: Canvas, lane: int, span: Span) -> None:
     """A few rows of unlike sizes."""
     rng, w, dress = c.rng, c.words, c.dress(0.15, 0.4)
-    align: Align = rng.choices(["centre", "left", "right"], [60, 32, 8])[0]
+    align = rng.choices(ALIGNS, [32, 60, 8])[0]
     x = {"centre": rng.choice([0.5, 0.5, rng.uniform(0.25, 0.75)]), "left": rng.uniform(0.04, 0.5), "right": 0.93}[
         align
     ]
-    y, (start, end), moves = rng.triangular(0.1, 0.85, 0.35), span, c.chance(0.3)
-    parts = [(c.between(0.06, 0.28), rng.choice([w.slogan, w.title, w.phrase, w.phrase, w.noun, w.brand]))]
+    y, (start, end), moves = rng.triangular(0.08, 0.75, 0.28), span, c.chance(0.3)
+    parts = [
+        (
+            c.between(0.12 if c.programme.genre == "teaser" else 0.06, 0.32),
+            rng.choice([w.slogan, w.title, w.clause, w.phrase, w.noun, w.brand]),
+        )
+    ]
     for _ in range(rng.choice([0, 1, 1, 2, 3])):
-        lesser = rng.choice([w.slogan, w.slogan, w.tag, w.label, w.address])
+        lesser = rng.choice([w.slogan, w.slogan, w.talk, w.tag, w.date, w.label, w.address])
         parts.insert(rng.randint(0, len(parts)), (c.between(0.03, 0.09), lesser))
     for size, voice in parts:
         rows = wrapped(voice(rng).split(), c.room(size, rng.uniform(0.45, 0.9)))[: rng.randint(1, 3)]
@@ -31,8 +36,8 @@ def _card(c: Canvas, lane: int, span: Span) -> None:
 def cards(c: Canvas) -> None:
     """An advert's slogans, or a programme's opening and closing cards."""
     lane = c.lane()
-    if c.programme.genre == "advert":
-        spans = list(c.spans(1.2, 6, c.between(0.2, 5), cut=0.8))
+    if c.programme.genre in ("advert", "teaser"):
+        spans = list(c.spans(1.2, 6, c.between(0.2, 12), cut=0.8))
     else:
         seconds = min(c.between(1.5, 6), c.seconds)
         start = c.rng.choice([0, c.seconds - seconds, c.rng.uniform(0, c.seconds - seconds)])
@@ -118,8 +123,36 @@ def panels(c: Canvas) -> None:
                 place = left + wide * (column + 0.5 * (align == "centre")) / columns, top + step * (row + 1.2)
                 c.put(text, "graphic", lane, (start, end), place, size, dress, align)
                 start += (end - start) * 0.08 * builds
-        if c.chance(0.5 if c.programme.genre == "advert" else 0.25):
+        if c.chance(0.3):  # where the figures come from
+            small, notes = c.between(0.022, 0.036), rng.randint(1, 4)
+            for row in range(notes):
+                y = 0.95 - (notes - row) * 1.45 * c.tall(small)
+                (key,) = c.put(w.noun(rng), "graphic", lane, (start, end), (left / 2, y), small, dress, "left")
+                value = rng.choice([w.date, w.body, w.phrase, w.tag])(rng)
+                c.put(value, "graphic", lane, (start, end), c.after(key, rng.uniform(0.5, 2)), small, dress, "left")
+        c.covered += [(start, end)] * c.chance(0.7)
+        if c.chance(0.4 if c.programme.genre == "advert" else 0.15):
             c.animate(c.programme.lines[first:], 30)
+
+
+def motion_graphics(c: Canvas) -> None:
+    """Labelled icons on a drawn ground, which glide in one after another, or pass as the whole drawing moves."""
+    rng, w, lane = c.rng, c.words, c.lane()
+    ground = rng.choice([255, rng.uniform(180, 255), rng.uniform(20, 160)])
+    inks = [rng.uniform(0, ground - 70) for _ in range(2)] if ground > 170 else [255, 255]
+    dresses = [Dress(ink, 255, plate=ground, cover=rng.uniform(0.8, 1)) for ink in inks]
+    for start, end in c.spans(2, 7, c.between(1, 12), cut=0.5):
+        c.covered.append((start, end))
+        size, y, count, pace = c.between(0.026, 0.06), rng.uniform(0.3, 0.8), rng.randint(2, 5), c.between(0.3, 8)
+        for place in range(count):
+            rows = wrapped(rng.choice([w.clause, w.phrase, w.noun])(rng).split(), rng.uniform(3, 8))[:2]
+            span = start + (end - start) * rng.uniform(0, 0.4), end
+            for line in c.put(
+                rows, "graphic", lane, span, ((place + 0.7) / (count + 0.4), y), size, rng.choice(dresses)
+            ):
+                line.moving = (end - span[0]) * rng.uniform(0.4, 1)
+                line.travel, line.carried = line.moving * pace * c.between(0.4, 2.5), rng.choice([4, 4, 4, 2, 0])
+                line.shift = line.travel * line.size * rng.uniform(-1, 0.6), 0
 
 
 def tags(c: Canvas) -> None:
@@ -130,6 +163,19 @@ def tags(c: Canvas) -> None:
     y = rng.choice([rng.uniform(0.06, 0.27), rng.uniform(0.06, 0.27), rng.uniform(0.65, 0.96)])
     for span in [c.lasting()] if c.chance(0.3) else c.spans(2, 10, c.between(4, 30), cut=0.8):
         c.put([c.words.tag(rng) for _ in range(rows)], "graphic", lane, span, (x, y), size, dress, align)
+
+
+def notices(c: Canvas) -> None:
+    """A quiz's question, a hint or a rule: a box of a few rows under a tab."""
+    rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.04, 0.062), c.dress(1, 0.1)
+    for span in c.spans(4, 15, c.between(5, 30)):
+        y, text = rng.uniform(0.55, 0.72), f"{w.clause(rng)} {rng.choice([w.clause, w.remark])(rng)}"
+        c.silence(span)
+        c.put(
+            w.noun(rng), "graphic", lane, span, (rng.uniform(0.25, 0.5), y), size * rng.uniform(0.7, 1.1), c.dress(0.7)
+        )
+        rows = wrapped(text.split(), rng.uniform(9, 16))[:3]
+        c.put(rows, "graphic", lane, span, (0.5, y + c.tall(size) * rng.uniform(1.5, 2.2)), size, dress)
 
 
 def callouts(c: Canvas) -> None:

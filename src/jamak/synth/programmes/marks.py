@@ -28,7 +28,7 @@ def logo(c: Canvas) -> None:
     size = c.between(0.025, 0.06) if c.chance(0.85) else c.between(0.06, 0.11)
     rows = [w.brand(rng) if c.chance(0.85) else rng.choice(["LIVE", "REC", "생방송", "ON AIR", w.phrase(rng, 2)])]
     rows += [
-        rng.choice([w.brand, w.noun, w.clock, w.foreign_word, number])(rng)
+        rng.choice([w.brand, w.noun, w.clock, w.foreign_word, w.date, number])(rng)
         for _ in range(rng.choice([0, 0, 0, 1, 1, 2]))
     ]
     angle, dress = rng.gauss(0, 0.15) * c.chance(0.12), _dress(c)

@@ -14,9 +14,10 @@ from jamak.synth.programmes.wording import width_of
 class Noise:
     """Chances, unless a comment says otherwise."""
 
-    no_overlay: float = 0.4  # that the detector has no overlay output, as older weights and the papers' have not
-    overlay_logits: tuple[float, float] = (-1.2, 2.5)  # the means for filmed and for drawn lines
-    overlay_spread: tuple[float, float, float] = (0.8, 1.3, 1.1)  # in logits: by programme, by style, by line
+    no_overlay: float = 0.3  # that the detector has no overlay output, as older weights and the papers' have not
+    overlay_logits: tuple[float, float] = (-0.1, 2.0)  # the means for filmed and for drawn lines
+    overlay_spread: tuple[float, float, float] = (0.7, 1.0, 0.8)  # in logits: by programme, by style, by line
+    deceiving: float = 0.08  # that a drawn style looks filmed to the detector, or a sign drawn
     poor_reader: float = 0.08
     odd_looks: float = 0.1  # that the picture is faded, dim or filmed off a screen
     skimmed: float = 0.08
@@ -53,7 +54,7 @@ class Reader:
         self.bars = self.rng.choice([0, 0, 0, 255, self.rng.uniform(0, 255)])
         flat = self.rng.choice([250, 250, 30, self.rng.uniform(0, 255)])
         self.grounds = [(flat, 1.0) if c.flat else (self.rng.uniform(25, 215), c.between(4, 40)) for _ in c.shots]
-        self.styles: dict[Dress, tuple[float, float, float]] = {}
+        self.styles: dict[Dress, tuple[float, float, float, bool]] = {}
 
     def read(self) -> list[Shown]:
         c, rng = self.c, self.rng
@@ -72,7 +73,7 @@ class Reader:
 
     def _glued(self, lines: list[Shown]) -> list[Shown]:
         """Neighbours on one row are sometimes read as one line, which has the kind of the longer."""
-        kept, eager = lines[:1], self.rng.choice([0, 0.2, 0.8])
+        kept, eager = lines[:1], self.rng.choice([0, 0, 0.2, 0.7])
         for line in lines[1:]:
             last = kept[-1]
             gap = (line.x - last.x - (line.width + last.width) / 2) / line.size
@@ -133,8 +134,8 @@ class Reader:
     def _recognise(self, line: Shown) -> None:
         c, rng, dress = self.c, self.rng, line.dress
         if dress not in self.styles:
-            self.styles[dress] = rng.gauss(0, 1), rng.gauss(0, 1), rng.random()
-        ornate, oddness, rims = self.styles[dress]
+            self.styles[dress] = rng.gauss(0, 1), rng.gauss(0, 1), rng.random(), c.chance(self.noise.deceiving)
+        ornate, oddness, rims, deceives = self.styles[dress]
         doubt = self.doubt + 0.8 * ornate + rng.gauss(0, 0.8) + 0.3 * max(0, 14 - line.size)
         doubt += 2.8 * c.chance(0.25 if dress.filmed or line.kind == "logo" else 0.1) + 0.4 * math.log(
             len(line.text) / 8
@@ -152,6 +153,7 @@ class Reader:
             filmed, drawn = self.noise.overlay_logits
             doubtful = dress.opacity < 0.9 or (dress.plate is not None and dress.cover > 0.95 and line.size < 16)
             mean = filmed if dress.filmed else (filmed + 2 * drawn) / 3 if doubtful else drawn
+            mean = filmed + drawn - mean if deceives else mean
             _, by_style, by_line = self.noise.overlay_spread
             line.overlay = 1 / (1 + math.exp(-(mean + self.bias + by_style * oddness + rng.gauss(0, by_line))))
         blur = 0.03 + 0.25 / line.size
@@ -163,6 +165,8 @@ class Reader:
             line.travel, line.carried = line.moving * self.shakes, rng.randint(-1, 2)
         elif not line.moving and c.chance(0.06):  # a track trembles
             line.travel, line.moving, line.carried = rng.uniform(0, 0.3), rng.uniform(0.1, 0.4), rng.choice([0, 0, -1])
+        if line.look[4] < 3 and line.travel > 0.5 and c.chance(0.5):  # a plain ground seems to move with anything
+            line.carried = abs(line.carried)
         if c.chance(0.2):  # it went to and fro
             line.shift = line.shift[0] * rng.uniform(0, 0.3), line.shift[1] * rng.random()
         line.travel *= 2 if c.chance(0.1) else 1  # two tracks followed it

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from random import Random
 
-from jamak.synth.programmes.canvas import Align, Canvas, Span
+from jamak.synth.programmes.canvas import ALIGNS, Align, Canvas, Span
 from jamak.synth.programmes.wording import width_of, wrapped
 
 Voice = Callable[[Random], str]
@@ -75,7 +75,7 @@ def subtitles(c: Canvas) -> None:
     """One band of them, in a style that holds for the programme, with the exceptions that editors make."""
     rng, lane, voice, genre = c.rng, c.lane(), _voice(c), c.programme.genre
     small = genre in ("lecture", "screen", "game")
-    size = c.between(0.025, 0.07) if small else c.between(0.055, 0.13) if genre == "variety" else c.between(0.032, 0.1)
+    size = c.between(0.025, 0.07) if small else c.between(0.06, 0.15) if genre == "variety" else c.between(0.032, 0.1)
     quick = c.chance(0.4 if c.upright else 0.08)
     size *= c.between(1, 2.4) if c.chance(0.35 if quick else 0.06) else 1
     room = min(c.room(size), rng.choice([1, 4, 6, 9]) if quick else c.between(11, 45))
@@ -126,7 +126,7 @@ def subtitles(c: Canvas) -> None:
             text = wrapped(other(rng).split(), min(c.room(other_size), 2 + 1.3 * sum(map(width_of, cue))))[0]
             c.put(text, "subtitle", other_lane, span, (x, level + len(cue) * step), other_size, dress, align)
         c.speakers.append(span)
-    if y > 0.8 and genre == "news" and c.chance(0.4):  # the headlines stand above it
+    if y > 0.8 and genre in ("news", "report") and c.chance(0.65):  # the headlines stand above it
         c.foot = max(0.7, y - c.tall(size) * leading * (most_rows - 0.5))
 
 
@@ -142,14 +142,18 @@ def remarks(c: Canvas) -> None:
             room = c.room(size, 0.85 if side == 0.5 else 0.42)
             rows = wrapped(voice(rng).split(), room)[: rng.choice([1, 2, 2, 3])]
             y = rng.uniform(0.72, 0.88) - c.tall(size) * (len(rows) - 1)
-            y = rng.uniform(0.15, 0.75) if side in crowd or c.chance(0.45) else y
+            y = rng.uniform(0.15, 0.75) if side in crowd or c.chance(0.25 if side == 0.5 else 0.55) else y
             place = side + rng.gauss(0, 0.06), y
             lines = c.put(rows, "subtitle", lane, span, place, size, dress, leading=1.2)
             angle = rng.gauss(0, 0.15) * c.chance(0.2)
-            sideways = rng.choice([0, 0, 1.5])
+            sideways = rng.choice([0, 1.5])
             for line in lines:
                 line.angle, line.x = angle, line.x + rng.gauss(0, sideways) * line.size
-            if c.chance(0.3):  # one row is stressed
+            if len(parts := rows[0].split()) > 1 and len(rows) == 1 and side == 0.5 and c.chance(0.12):  # spaced out
+                del c.programme.lines[-1]
+                for at, part in enumerate(parts):
+                    c.put(part, "subtitle", lane, span, ((at + 0.5) / len(parts), y), size, dress)
+            elif c.chance(0.3):  # one row is stressed
                 scale = c.between(0.55, 1.1)
                 lines[0].size, lines[0].width = lines[0].size * scale, lines[0].width * scale
             if c.chance(0.2):
@@ -172,6 +176,18 @@ def remarks(c: Canvas) -> None:
             )
 
 
+def notes(c: Canvas) -> None:
+    """A few words for each shot, as a video diary has them: at a margin, or in the middle."""
+    rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.035, 0.08), c.dress(0.2)
+    align = rng.choices(ALIGNS, [55, 35, 10])[0]
+    margin, y, longest = rng.uniform(0.02, 0.1), rng.choice([rng.uniform(0.82, 0.95), _height(c)]), rng.randint(2, 4)
+    for shot in c.shots:
+        if c.chance(0.85):
+            words = rng.choice([w.phrase, w.clause, w.remark, w.noun])(rng).split()[-longest:]
+            x = {"left": margin, "centre": 0.5, "right": 1 - margin}[align]
+            c.put(" ".join(words), "subtitle", lane, shot, (x, y), size, dress, align)
+
+
 def kinetic(c: Canvas) -> None:
     """Lyrics or narration as large type, built up row by row all over the picture."""
     rng, lane, dress, size = c.rng, c.lane(), c.dress(0.1), c.between(0.07, 0.2)
@@ -190,11 +206,15 @@ def plain_captions(c: Canvas) -> None:
     """A few lines of any wording where subtitles stand, as someone burns them into a clip."""
     rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.028, 0.11), c.dress(0.15)
     dress = replace(dress, opacity=rng.uniform(0.5, 0.9)) if c.chance(0.08) else dress
-    y, left, vertical = _height(c), c.chance(0.12), c.chance(0.03)
-    for span in c.spans(0.8, 7, rng.choice([0, 0.3, 1])):
-        voice = rng.choice([w.talk, w.talk, w.talk, w.told, w.told, w.remark, w.phrase, w.clause, w.noun, w.english])
-        rows = wrapped(voice(rng).split(), 7 if vertical else c.room(size))[: rng.choice([1, 1, 1, 2])]
-        place = 0.06 if left else 0.5, max(0.06, y - 1.3 * c.tall(size) * (len(rows) - 1))
+    y, left, vertical = _height(c), c.chance(0.2), c.chance(0.03)
+    terse = c.chance(0.25)  # a few words each
+    for span in (
+        [c.lasting(0.5)] if c.seconds < 7 and c.chance(0.25) else c.spans(0.8, 7, rng.choice([0, 0.3, 1]), cut=0.5)
+    ):
+        voice = rng.choice([w.talk, w.talk, w.talk, w.told, w.told, w.remark, w.clause, w.noun, w.noun, w.english])
+        rows = wrapped(voice(rng).split(), 6 if vertical or terse else c.room(size))
+        rows = rows[-1:] if terse else rows[: rng.choice([1, 1, 1, 2])]
+        place = 0.04 if left else 0.5, max(0.06, y - 1.3 * c.tall(size) * (len(rows) - 1))
         lines = c.put(rows, "subtitle", lane, span, place, size, dress, "left" if left else "centre")
         for column, line in enumerate(lines if vertical else ()):
             line.vertical, line.x, line.y = True, c.area[2] * y - 1.3 * column * line.size, c.area[3] / 2

@@ -1,6 +1,6 @@
 """Headlines, fixed titles, names and tickers."""
 
-from jamak.synth.programmes.canvas import Align, Canvas, Dress, Span
+from jamak.synth.programmes.canvas import ALIGNS, Align, Canvas, Dress, Span
 from jamak.synth.programmes.wording import wrapped
 from jamak.synth.text import number
 
@@ -12,13 +12,15 @@ def _tail(text: str, room: float) -> list[str]:
 
 def ticker(c: Canvas) -> None:
     """A band at the foot whose items flip or crawl, perhaps behind a clock and a section's tab."""
-    rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.026, 0.048), c.dress(0.95, 0.1)
+    rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.026, 0.05), c.dress(0.95, 0.1)
     y = min(c.foot - c.tall(size) * 0.7, rng.uniform(0.915, 0.97))
     left, tabs = rng.uniform(0.02, rng.choice([0.09, 0.22])), c.lane()
-    if c.chance(0.5):
+    if c.chance(0.3):
+        left = c.margin
+    elif c.chance(0.6):
         text = rng.choice([w.clock, w.clock, w.brand])(rng)
         left = c.after(c.put(text, "logo", tabs, (0, c.seconds), (left, y), size, c.dress(0.9), "left")[0], 1)[0]
-    crawls, quotes, tabbed = c.chance(0.3), c.chance(0.2), c.chance(0.5)
+    crawls, quotes, tabbed = c.chance(0.3), c.chance(0.2), c.chance(0.4)
     for span in c.spans(3, 9, rng.choice([0, 0.3]), cut=0):
         x = left
         if tabbed and not crawls:
@@ -37,6 +39,8 @@ def ticker(c: Canvas) -> None:
     if c.chance(0.3):
         _flipping(c, (0.97, y), size, dress, "right")
     c.foot = y - c.tall(size) * 0.7
+    if c.foot > 0.91 and c.chance(0.12):  # a second deck
+        ticker(c)
 
 
 def _flipping(c: Canvas, place: tuple[float, float], size: float, dress: Dress, align: Align) -> None:
@@ -48,6 +52,7 @@ def _flipping(c: Canvas, place: tuple[float, float], size: float, dress: Dress, 
 def weather(c: Canvas) -> None:
     """A corner whose towns or indices take turns."""
     right, y = c.chance(0.7), c.rng.choice([c.rng.uniform(0.05, 0.22), c.rng.uniform(0.05, 0.22), c.foot - 0.05])
+    right |= y > 0.5 and c.chance(0.7)
     _flipping(c, (0.96 if right else 0.04, y), c.between(0.022, 0.042), c.dress(0.7), "right" if right else "left")
 
 
@@ -55,7 +60,7 @@ def headlines(c: Canvas) -> None:
     """A strap in the lower third, perhaps under a smaller line, and beside the programme's mark."""
     rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.045, 0.095), c.dress(0.85, 0.1)
     align: Align = "left" if c.chance(0.55) else "centre"
-    x = rng.uniform(0.04, 0.24) if align == "left" else rng.choice([0.5, 0.5, rng.uniform(0.5, 0.58)])
+    x = rng.choice([c.margin, rng.uniform(0.04, 0.24)] if align == "left" else [0.5, 0.5, rng.uniform(0.5, 0.58)])
     y, two_rows, slides = c.foot - c.tall(size) * rng.uniform(0.7, 2), c.chance(0.15), c.chance(0.2)
     above = rng.choices(["", "topic", "tab"], [60, 20, 20])[0]
     small, second, second_lane, tab = size * rng.uniform(0.4, 0.7), c.dress(0.9), c.lane(), w.phrase(rng, 2)[:6]
@@ -66,7 +71,7 @@ def headlines(c: Canvas) -> None:
         if c.chance(0.2)
         else list(c.spans(rng.choice([1.8, 3, 4]), 14, rng.choice([0, 0, 0, 0.4, 3, 8]), cut=cut))
     )
-    if c.foot > 0.88 or c.chance(0.3):  # it gives way to the subtitles of an interview
+    if c.foot > 0.88 or c.chance(0.15):  # it gives way to the subtitles of an interview
         spans = [s for s in spans if not any(s[0] < end and start < s[1] for start, end in c.speakers)] or spans[:2]
         for span in spans:
             c.silence(span)
@@ -94,7 +99,7 @@ def headlines(c: Canvas) -> None:
 def topic(c: Canvas) -> None:
     """What the story or the chapter is about, small, at the top."""
     rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.027, 0.058), c.dress(0.6)
-    align: Align = rng.choices(["left", "right", "centre"], [80, 12, 8])[0]
+    align = rng.choices(ALIGNS, [80, 8, 12])[0]
     margin, y = rng.uniform(0.02, 0.14), rng.uniform(0.05, 0.15)
     x = {"left": margin, "right": 1 - margin, "centre": 0.5}[align]
     if c.chance(0.45):  # under or beside the programme's mark
@@ -145,8 +150,8 @@ def names(c: Canvas) -> None:
     form = rng.choices(["line", "row", "stack", "bare"], [43, 21, 22, 14])[0]
     divider, title_first, small = rng.choice([" ", " ", " / ", "/", " | ", " | ", " I ", "("]), c.chance(0.2), size
     small *= rng.uniform(0.55, 0.95)
-    sides: list[Align] = rng.choices([["left"], ["right"], ["left", "right"], ["centre"]], [55, 10, 25, 10])[0]
-    margin, slides, lift = rng.uniform(0.04, 0.22), c.chance(0.15), c.between(0.65, 2)
+    sides = ALIGNS[::2] if c.chance(0.25) else tuple(rng.choices(ALIGNS, [55, 10, 10]))
+    margin, slides, lift = rng.choice([c.margin, rng.uniform(0.04, 0.22)]), c.chance(0.15), c.between(0.65, 2)
     y = min(c.foot - c.tall(size) * lift, rng.uniform(0.7, 0.93))
     y = rng.uniform(0.3, 0.75) if c.chance(0.1) else y
     people = [(w.person(rng), w.post(rng)) for _ in range(rng.choice([2, 3, 9]))]

@@ -239,11 +239,19 @@ class Wording:
             return f"0{rng.randint(2, 70)}-{rng.randint(100, 9999)}-{rng.randrange(10_000):04}"
         return rng.choice(["www.", "www.", "", "http://"]) + self.foreign_word(rng) + rng.choice(_DOMAINS)
 
+    def date(self, rng: Random) -> str:
+        """A day or an hour, perhaps with what happens then."""
+        weekday = rng.choice("월화수목금토일")
+        shape = rng.choice(
+            ["{}년 {}월 {}일", "{}.{}.{}", "{}. {:02}. {:02}", "{1}월 {2}일 ({3})", "{3}요일 오후 {1}시"]
+        )
+        text = shape.format(rng.randint(1990, 2030), rng.randint(1, 12), rng.randint(1, 28), weekday)
+        return text + f" {self.noun(rng)}" * (rng.random() < 0.4)
+
     def tag(self, rng: Random) -> str:
         """A source, a date or a place."""
         if (choice := rng.random()) < 0.2:
-            shape = rng.choice(["{}년 {}월 {}일", "{}.{}.{}", "{}. {:02}. {:02}"])
-            return shape.format(rng.randint(1990, 2030), rng.randint(1, 12), rng.randint(1, 28))
+            return self.date(rng)
         if choice < 0.35:
             return f"{rng.choice(lexicon.PLACES)} {self.body(rng)}"
         text = rng.choice(["", " "]).join(rng.sample(_TAGS, rng.randint(1, 2)))

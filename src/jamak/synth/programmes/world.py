@@ -24,7 +24,7 @@ def _object(c: Canvas, light: float) -> list[Shown]:
     """The lines of one sign, backdrop, product, page or number plate, with no times yet."""
     rng, w, dress = c.rng, c.words, _filmed(c, light)
     x, y, first = rng.uniform(-0.03, 1.03), rng.triangular(0, 1, 0.35), len(c.programme.lines)
-    form = rng.choices(["sign", "backdrop", "wall", "product", "page", "plate"], [48, 10, 6, 20, 10, 6])[0]
+    form = rng.choices(["sign", "backdrop", "wall", "product", "page", "board", "plate"], [44, 9, 5, 19, 9, 9, 5])[0]
     if form == "wall":  # one mark, over and over
         text, size = w.brand(rng), c.between(0.025, 0.07)
         for _ in range(rng.randint(2, 6)):
@@ -34,6 +34,11 @@ def _object(c: Canvas, light: float) -> list[Shown]:
         voice, room = rng.choice([w.prose, w.control, w.bullet, w.talk, w.english]), rng.uniform(6, 20)
         rows = [row for _ in range(rng.randint(2, 6)) for row in wrapped(voice(rng).split(), room)[:2]]
         c.put(rows, "scene", 0, (0, 0), (x, y * 0.6), size, dress, "left", rng.uniform(1.3, 2.4))
+    elif form == "board":  # a menu, a price list or a banner, in strong colours
+        size, dress = c.between(0.022, 0.07), replace(dress, peak=min(255, dress.peak + rng.uniform(0, 45)))
+        for column in range(rng.choice([1, 1, 2, 3])):
+            rows = [rng.choice([w.noun, w.noun, w.label, w.phrase])(rng)[:9] for _ in range(rng.randint(1, 5))]
+            c.put(rows, "scene", 0, (0, 0), (x + 0.12 * column, 0.8 * y), size, dress, leading=rng.uniform(1.2, 2))
     elif form == "plate":
         c.put(_number_plate(c), "scene", 0, (0, 0), (x, rng.uniform(0.45, 0.97)), c.between(0.025, 0.08), dress)
     else:
@@ -70,7 +75,7 @@ def _film(c: Canvas, lines: list[Shown], shot: Span, pace: float) -> None:
             own.travel = pace * c.unit * own.moving / line.size
             own.shift = heading[0] * own.travel * line.size, heading[1] * own.travel * line.size
             own.carried = rng.choice([4, 4, 3, 2, 1, 0, 0, -1, -3]) * (own.travel > 0.25)
-        if c.chance(0.9):
+        if c.chance(0.9) and not any(since < (start + end) / 2 < until for since, until in c.covered):
             c.programme.lines.append(own)
 
 
@@ -148,9 +153,9 @@ def interface(c: Canvas) -> None:
 
     for y in rng.sample([0.02, 0.05, 0.09, 0.13, 0.98], rng.randint(0, 3)):
         bar(c.lasting(), rng.uniform(0, 0.3), y)
-    if not c.upright and c.chance(0.5):
+    if not c.upright and c.chance(0.7):
         column(c.lasting(), rng.choice([0.01, 0.03, 0.82]), rng.uniform(0.12, 0.3))
-    for span in c.spans(1.5, 25, rng.choice([0, 0, 2]), cut=0.5):
+    for span in c.spans(1.5, 25, rng.choice([0, 0, 2, 20]), cut=0.5):
         for _ in range(rng.randint(1, 3)):
             rng.choice([bar, column, column])(span, rng.uniform(0.03, 0.65), rng.uniform(0.12, 0.7))
         if c.chance(0.3):

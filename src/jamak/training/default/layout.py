@@ -51,8 +51,8 @@ def _example(programme: Programme) -> _Example:
     lines = programme.lines
     graph = graph_of([sighting_of(line) for line in lines], recording_of(programme))
     kinds, lanes = torch.tensor([(KINDS.index(line.kind), line.lane) for line in lines]).T
-    # A fixed title is one line, and fills a subtitle file as forty lines of speech do.
-    share = torch.tensor([(line.end - line.start + 1) ** 0.3 for line in lines]) / lanes.bincount()[lanes] ** 0.3
+    # A fixed title is one line, and fills a subtitle file as forty lines of speech do. A still has few lines too.
+    share = torch.tensor([((line.end - line.start or 8) + 1) ** 0.3 for line in lines]) / lanes.bincount()[lanes] ** 0.3
     return graph, kinds, lanes, share
 
 
