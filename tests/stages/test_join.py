@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.sightings import DULL, PLATE, seen
+from support.sightings import DULL, seen
 
 from jamak.stages.base import Text
 from jamak.stages.join import join
@@ -88,19 +88,13 @@ def test_what_passes_by_a_line_is_not_glued_to_it():
     assert captions(seen(SEA, 0, 3), seen(f"{SEA} 약국", 1.5, 1.9, left=400)) == [(SEA, 0, 3)]
 
 
-def test_a_logo_that_one_box_took_in_is_cut_off_again():
-    line = seen(f"{SEA} 누리방송", 1, 3, left=300)
-    logo = seen("누리방송", 0, 9, left=line.line.box[2] - 4 * 0.9 * 32)
-    assert captions(logo, line) == [("누리방송", 0, 9), (SEA, 1, 3)]
-
-
 def test_the_ends_of_a_sign_behind_a_subtitle_are_cut_off():
     sign = seen("떡집 새벽 배달 가능", 0, 1, look=DULL)
     assert captions(sign, seen(f"떡{SEA}요능", 1, 3))[1] == (f"{SEA}요", 1, 3)
 
 
-def test_a_line_on_its_own_plate_leaves_out_what_sticks_out_beside_it():
-    assert captions(seen(SEA, 0, 2, look=PLATE), seen(f"We can {SEA}", 1, 2)) == [(SEA, 0, 2)]
+def test_two_sure_lines_that_overlap_and_share_a_word_stay_two():
+    assert len(captions(seen("바다 보며", 0, 4), seen("푸른 바다를 또 보며", 1, 3, y=510))) == 2
 
 
 def test_a_line_starts_when_it_rolls_in_though_it_reads_as_nonsense_there():

@@ -23,8 +23,8 @@ Cells = NDArray[np.float64]  # (8, n): a band's chance, the net's four measures,
 class DetectorSettings:
     band: float = 0.35  # the probability at which a cell belongs to a line
     piece: float = 0.45  # the probability that the best cell of each of its pieces must reach
-    peak: float = 0.7  # the probability that a line's best cell must reach
-    link: float = 0.45  # the probability of a link at which the cells on both sides are one line
+    peak: float = 0.65  # the probability that a line's best cell must reach
+    link: float = 0.35  # the probability of a link at which the cells on both sides are one line
     widest_gap: float = 3.0  # line sizes that a link may cross
     unlinked_gap: float = 0.55  # the same for a net of an earlier release, which gives no links
     least_turn: float = 0.12  # line sizes by which a line's ends must differ for it to count as tilted

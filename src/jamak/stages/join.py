@@ -17,7 +17,8 @@ from rapidfuzz.distance import Levenshtein
 
 from jamak import hangul
 from jamak.stages.base import Sighting, Stay, Text
-from jamak.stages.intruders import unglued, without_foreign
+from jamak.stages.foreign import without_foreign
+from jamak.stages.signs import without_hidden_signs
 
 _CLOCK = re.compile(r"\d ?: ?\d\d|\d{6}")  # a lost colon leaves six digits
 _TONE = "?!"  # marks that make another caption of the same words
@@ -53,13 +54,16 @@ class _Run:
         seconds: dict[str, float] = defaultdict(float)
         for member in members:
             seconds[member.text.letters] += member.stay.seconds
-        solid = [m for m in members if seconds[m.text.letters] >= 0.5 and m.text.confidence > 0.9]
-
-        def worth(member: Sighting) -> float:
-            glued = any(_is_glued_to(member, core, seconds) for core in solid)
-            return member.merit + 0.3 * math.log(seconds[member.text.letters] + 0.01) - 100 * glued
-
-        top = max(members, key=worth).text.letters
+        # What came and went while a sure reading stayed on was passing by, however many letters it added.
+        until = {
+            m.text.letters: m.stay.end for m in sorted(members, key=lambda m: m.stay.end) if m.text.confidence > 0.9
+        }
+        lasting = [
+            m
+            for m in members
+            if not any(end > m.stay.end + 0.1 and seconds[k] > 2 * seconds[m.text.letters] for k, end in until.items())
+        ]
+        top = max(lasting, key=lambda m: m.merit + 0.3 * math.log(seconds[m.text.letters] + 0.01)).text.letters
         agreeing = [member for member in members if member.text.letters == top]
         self.best, self.held = max(agreeing, key=_polish), seconds[top]
         self.since = min(member.stay.start for member in agreeing)
@@ -73,15 +77,6 @@ class _Run:
     @cached_property
     def spelling(self) -> tuple[str, list[float]]:
         return _spelling(self.best.text)
-
-
-def _is_glued_to(longer: Sighting, core: Sighting, seconds: dict[str, float]) -> bool:
-    """Whether `longer` is `core` and some other text: which passed by, or which lies beyond the core's own plate."""
-    ours, theirs = longer.text.letters, core.text.letters
-    if ours == theirs or theirs not in ours:
-        return False
-    passed = core.stay.end > longer.stay.end + 0.1 and 2 * seconds[ours] < seconds[theirs]
-    return passed or (core.look.rims == 2 and longer.look.rims == 0)
 
 
 def _polish(sighting: Sighting) -> float:
@@ -106,7 +101,7 @@ def join(
     s = settings or JoinSettings()
     whole = 0.99 * seconds  # a line that lasts all of a very short video is no flicker
     s = replace(s, briefest=min(s.briefest, whole), stray=min(s.stray, whole))
-    sightings = unglued(without_foreign([_blank_if_garbled(one, s) for one in sightings]))
+    sightings = without_hidden_signs(without_foreign([_blank_if_garbled(one, s) for one in sightings]))
     crawls = [one.stay for one in sightings if one.stay.crawls]
     runs = [_Run([one], one.stay) for one in sightings if one.text.text and not _in_crawl(one.stay, crawls)]
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
@@ -217,7 +212,8 @@ def _is_part(part: _Run, whole: _Run, s: JoinSettings) -> float:
         return 0
     if _together(part, whole) > min(s.passing, 0.6 * part.stay.seconds):
         # Two views of the same pixels, unless one line merely lies behind the other.
-        return shared if shared >= s.part else 0
+        sure = min(part.best.text.confidence, whole.best.text.confidence) >= s.sure
+        return shared if shared >= (s.contained if sure else s.part) else 0
     stays_put = abs(here.box[0] - there.box[0]) < s.anchored * here.size
     return shared if 0 <= wait <= s.typing and stays_put and shared >= s.contained and len(ours) < len(theirs) else 0
 

@@ -212,9 +212,9 @@ class Track:
             self.travel > 0.5 and self.line.overlap(line) > 0.6 and line.size > self.settings.regrown * self.line.size
         )
 
-    def piece(self, end: float) -> Piece:
+    def piece(self, end: float, *, outgrown: bool = False) -> Piece:
         stay = Stay(self.start, end, self.first, self.line, self.chain, self.travel, self.moving, self.carried)
-        return self.mean.piece(replace(stay, hurried=self.clipped or self.arrived, anew=self.anew))
+        return self.mean.piece(replace(stay, hurried=outgrown or self.clipped or self.arrived, anew=self.anew))
 
 
 def _outranks(one: Track, other: Track) -> bool:
@@ -250,7 +250,7 @@ class Tracker:
                     continue
                 line = better[0] if better else line
             end = self.film.time(frame)
-            yield track.piece(end)
+            yield track.piece(end, outgrown=line is not track.line)
             self._ended.append((track, end))
             if state is State.GONE and not track.moves and end - track.start < self.settings.hasty:
                 self.vacated.append(line)
