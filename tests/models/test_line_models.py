@@ -10,7 +10,7 @@ from jamak.models.alphabet import Alphabet
 from jamak.models.detector import LineDetector
 from jamak.models.layers import for_inference
 from jamak.models.reader import LineReader, stack_crops
-from jamak.training.default.inherit import inherit
+from jamak.training.default.inherit import inherit_detector, inherit_reader
 from jamak.training.default.language import count_ngrams
 
 both_heads = pytest.mark.parametrize("hierarchy", [False, True])
@@ -62,7 +62,7 @@ def test_a_grown_reader_starts_out_reading_as_its_parent():
     torch.manual_seed(0)
     parent = LineReader(" a國", (4, 4, 4, 4, 8)).eval()
     child = LineReader(" ba", (4, 4, 4, 4, 8), hanja="國會", extra_layers=1).eval()
-    inherit(child, parent)
+    inherit_reader(child, parent)
     batch = stack_crops([torch.randint(256, (3, 32, 64), dtype=torch.uint8)], 64)
 
     def odds(net):
@@ -125,3 +125,10 @@ def test_the_language_model_knows_words_but_no_number():
     model = count_ngrams(["강물이 12", "강물이 12", "바람은 12"], 4, 1000)
     assert model.log_probability("강물", "이") > model.log_probability("강물", "은")
     assert model.log_probability("이 1", "2") == model.log_probability("이 7", "9")
+
+
+def test_a_grown_detector_starts_with_its_parents_maps():
+    parent, net = LineDetector((8, 8, 8, 8)).eval(), LineDetector((8, 8, 8, 8), extra_layers=(0, 1, 1, 2), links=True)
+    inherit_detector(net.eval(), parent)
+    pictures = torch.randint(256, (1, 3, 64, 96), dtype=torch.uint8)
+    torch.testing.assert_close(net(pictures)[:, :7], parent(pictures)[:, [0, 1, 2, 3, 4, 5, 0]])
