@@ -68,7 +68,7 @@ def _genre(share: float, shot: tuple[float, float], upright: float, **parts: flo
         share,
         shot,
         upright,
-        {"logo": 0.3, "watermark": 0.12, "signs": 0.55, "backdrop": 0.12, "passing": 0.08, "tags": 0.08} | parts,
+        {"logo": 0.3, "watermark": 0.12, "signs": 0.55, "backdrop": 0.12, "passing": 0.12, "tags": 0.08} | parts,
     )
 
 

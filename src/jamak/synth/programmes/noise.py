@@ -15,7 +15,7 @@ class Noise:
     """Chances, unless a comment says otherwise."""
 
     no_overlay: float = 0.3  # that the detector has no overlay output, as older weights and the papers' have not
-    overlay_logits: tuple[float, float] = (-0.1, 2.0)  # the means for filmed and for drawn lines
+    overlay_logits: tuple[float, float] = (0.3, 2.2)  # the means for filmed and for drawn lines
     overlay_spread: tuple[float, float, float] = (0.7, 1.0, 0.8)  # in logits: by programme, by style, by line
     deceiving: float = 0.08  # that a drawn style looks filmed to the detector, or a sign drawn
     poor_reader: float = 0.08

@@ -1,5 +1,6 @@
 """Scene text: what the camera films, and the interface of a recorded screen or a game."""
 
+import math
 from dataclasses import replace
 
 from jamak.synth.programmes.canvas import Canvas, Dress, Shown, Span
@@ -101,11 +102,13 @@ def passing(c: Canvas) -> None:
     for span in c.spans(1, 6, c.between(3, 30), cut=0):
         rng, dress, first = c.rng, _filmed(c, c.rng.uniform(160, 290)), len(c.programme.lines)
         text = _number_plate(c) if c.chance(0.5) else c.words.label(rng)
-        c.put(text, "scene", 0, span, (rng.random(), rng.uniform(0.3, 0.97)), c.between(0.025, 0.08), dress)
+        c.put(text, "scene", 0, span, (rng.random(), rng.uniform(0.15, 0.97)), c.between(0.025, 0.08), dress)
         line = c.programme.lines[first]
-        line.moving, line.carried = (span[1] - span[0]) * rng.uniform(0.7, 1), rng.choice([4, 4, 3, 1, 0])
+        line.moving, line.carried = (span[1] - span[0]) * rng.uniform(0.7, 1), rng.choice([4, 4, 3, 1, 0, -2, -4])
         line.travel = line.moving * c.between(0.5, 8)
-        line.shift = line.travel * line.size * rng.choice([-0.9, 0.9]), line.travel * line.size * rng.gauss(0, 0.1)
+        heading = rng.choice([0, math.pi]) + rng.gauss(0, 0.1) if c.chance(0.6) else rng.uniform(0, math.tau)
+        way = 0.9 * line.travel * line.size
+        line.shift = way * math.cos(heading), way * math.sin(heading)
 
 
 def backdrop(c: Canvas) -> None:
