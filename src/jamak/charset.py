@@ -45,3 +45,12 @@ def is_hanja(char: str) -> bool:
 def mark_foreign(text: str) -> str:
     """`text` with FOREIGN for each kana, and for each ideograph that is not among the Hanja."""
     return _FOREIGN.sub(FOREIGN, text)
+
+
+def is_symmetric(char: str) -> bool:
+    """Whether it is a syllable that looks the same in a mirror, as 응 and 봄 do."""
+    if not char or not hangul.is_syllable(char):
+        return False
+    initial, vowel, final = hangul.decompose(char)
+    jamo = hangul.INITIALS[initial] + hangul.VOWELS[vowel] + hangul.FINALS[final]
+    return set(jamo) <= set("ㅁㅂㅃㅅㅆㅇㅈㅉㅊㅍㅎㅗㅛㅜㅠㅡ")

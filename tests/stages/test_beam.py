@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jamak import paths, weights
+from jamak import charset, paths, weights
 from jamak.stages.base import Text
 from jamak.stages.beam import BeamSearch, BeamSettings
 from jamak.stages.recognise import is_foreign, is_plainly_foreign, is_text, judge, tidied
@@ -112,6 +112,10 @@ def test_an_old_headline_in_hanja_alone_is_told_from_chinese_by_its_words():
 
 def test_a_mirrored_line_is_refused_though_some_syllables_read_either_way():
     assert is_foreign("〓〓음 〓을〓")
+
+
+def test_the_syllables_that_a_mirror_leaves_as_they_are():
+    assert "".join(filter(charset.is_symmetric, "응봄유옷을가국A")) == "응봄유옷"
 
 
 def test_a_long_line_of_hanja_may_be_as_doubtful_as_a_short_one_of_hangul():

@@ -59,7 +59,8 @@ class LineRenderer:
             picture, box = _clipped(rng, picture, box)
         crop, text = self._cut(rng, picture, box, width), "" if blank else sprite.text
         if sum(map(hangul.is_syllable, text)) > 2 and size > 12 and rng.random() < self.mirrored:
-            return cv2.flip(crop, 1), "".join(c if c == " " else charset.FOREIGN for c in reversed(text))
+            seen = (c if c == " " or charset.is_symmetric(c) else charset.FOREIGN for c in reversed(text))
+            return cv2.flip(crop, 1), "".join(seen)
         return crop, text
 
     def _sprite(self, rng: random.Random, style: Style, width: int, nonsense: float) -> Sprite:
