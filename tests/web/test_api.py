@@ -1,4 +1,5 @@
 import io
+import posixpath
 import re
 import shutil
 from pathlib import Path
@@ -33,6 +34,8 @@ def first_hit(client, query):
 def test_a_hit(client, footage):
     assert first_hit(client, "ㄷㅌㄹ") == {
         "id": (1 << 22) + 1,
+        "lane": None,
+        "origin": "picture",
         "file": 1,
         "source": str(footage / "news.mp4"),
         "width": 192,
@@ -210,6 +213,9 @@ def test_the_page_needs_nothing_from_elsewhere(client):
     while waiting:
         seen.add(name := waiting.pop())
         asset = client.get(f"/static/{name}").raise_for_status().text
-        assert not re.search(r"https?://(?!www\.w3\.org/2000/svg)|innerHTML", asset + page.text)
-        waiting += set(re.findall(r'from "\./(.+?)"', asset)) - seen
-    assert {"app.js", "player.js", "style.css"} <= seen
+        assert not re.search(r"https?://(?!www\.w3\.org/)", asset + page.text)  # those name SVG and MathML
+        assert name.startswith("vendor/") or "innerhtml" not in asset.lower()
+        imported = re.findall(r'(?:from|import) ?\(?"(\.\.?/.+?)"', asset)
+        waiting += {posixpath.normpath(posixpath.join(posixpath.dirname(name), path)) for path in imported} - seen
+    assert {"app.js", "core/store.js"} <= seen
+    assert any(name.startswith("vendor/") for name in seen)

@@ -39,7 +39,7 @@ def recording(path, *offsets, seconds=40):
 def test_a_seek_finds_the_frame_that_reading_found(tmp_path, name, offsets, jumps):
     path = recording(tmp_path / name, *offsets)
     frames = timeline(path)
-    splices = _splices(Reading(str(path), 192, 96, frames[-1][1] + 1 / RATE, (), ()), lambda: None)
+    splices = _splices(Reading(str(path), 192, 96, frames[-1][1] + 1 / RATE, (), ()), None, lambda: None)
     assert len(splices) == jumps
     for number, time in (*frames[::23], *frames[197:204], frames[-1]):
         assert number_of(seeking.picture_at(path, time, splices)) == number

@@ -38,7 +38,8 @@ def test_no_text_is_in_two_splits(lines):
     assert ([len(texts) for texts in splits], set.union(*splits)) == ([14, 2, 4], set(TEXTS))
 
 
-def test_without_a_step_nothing_is_forgotten_and_the_confidence_stays(tmp_path, lines):
+def test_without_a_step_nothing_is_forgotten_and_the_confidence_stays(tmp_path, lines, monkeypatch):
+    monkeypatch.setenv("JAMAK_PRECISION", "float32")  # the integers' ranges are measured anew
     folder = tuned(tmp_path, lines, "fit=false")
     metrics = final_metrics(folder)
     assert (metrics["test/forgotten"], metrics["test/accuracy"]) == (0, metrics["test/accuracy_before"])
@@ -47,7 +48,7 @@ def test_without_a_step_nothing_is_forgotten_and_the_confidence_stays(tmp_path, 
     before, after = (
         jamak.Reader(checkpoints=files).recognise(crops) for files in ([], list(folder.glob("*.safetensors")))
     )
-    assert [one.confidence for one in after] == pytest.approx([one.confidence for one in before], abs=0.02)
+    assert [one.confidence for one in after] == pytest.approx([one.confidence for one in before], abs=0.002)
 
 
 def test_what_a_wild_rate_makes_the_reader_forget_is_reported(tmp_path, lines):
