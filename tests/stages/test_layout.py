@@ -51,7 +51,6 @@ def test_a_bulletin(stories):
 
 
 @pytest.mark.parametrize("seconds", [1.5, 2.7, 2.9])
-@MISJUDGED
 def test_a_brief_phrase_on_the_headlines_strap_is_a_headline(seconds):
     strap = {"left": 100, "y": 500, "size": 40, "look": PLATE}
     lines = [
@@ -122,7 +121,7 @@ def test_a_logo_that_is_lost_and_misread_for_a_while_is_one_line():
         (seen("가을 특집", 2, 6, y=280, size=110), "graphic"),
         (seen("자료화면", 2, 6, x=900, y=90, size=18), "graphic"),
         (seen("행복 문구", 2, 6, y=280, look=DULL, moving=3, travel=2), "scene"),
-        pytest.param(seen("행복 문구", 1, 7, y=280, look=DULL), "graphic", marks=MISJUDGED),
+        (seen("행복 문구", 1, 7, y=280, look=DULL), "graphic"),
         (seen("12나 3456", 3, 5, x=300, y=280, look=PLATE, moving=2, travel=9), "scene"),
         pytest.param(
             seen("별빛 영상관", 3, 5, x=300, y=280, look=DULL, moving=2, travel=9, carried=-4), "logo", marks=MISJUDGED
