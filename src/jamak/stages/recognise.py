@@ -165,9 +165,4 @@ class LearnedRecogniser:
         if chances[1] < self.search.settings.least_chance:
             return [(self.symbols[numbers[0]], chances[0])]
         least = min(self.search.settings.least_chance, chances[0])
-        step = {self.symbols[n]: chance for n, chance in zip(numbers, chances, strict=True) if chance >= least}
-        # In a line that is not mirrored, a syllable that would look the same in a mirror is itself.
-        if charset.FOREIGN in step and (same := next(filter(charset.is_symmetric, step), None)):
-            step[same] += step.pop(charset.FOREIGN)
-            return sorted(step.items(), key=lambda item: -item[1])
-        return list(step.items())
+        return [(self.symbols[n], chance) for n, chance in zip(numbers, chances, strict=True) if chance >= least]
