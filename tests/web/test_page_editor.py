@@ -163,6 +163,7 @@ def test_an_older_tab_is_told_keeps_its_draft_and_cannot_undo_the_other(editor, 
 
 
 def test_a_draft_outlasts_everything_until_the_server_has_it(editor, page, expect):
+    page.route("**/edits", lambda route: route.abort())
     editor.retype("쓰던 글", "Escape")
     editor.click("둘째 단계")
     page.locator("#language").click()
@@ -172,7 +173,6 @@ def test_a_draft_outlasts_everything_until_the_server_has_it(editor, page, expec
     editor.field.dispatch_event("keydown", {"key": "Enter", "code": "Enter", "isComposing": True})
     expect(editor.field).to_be_focused()
 
-    page.route("**/edits", lambda route: route.abort())
     editor.press("Enter")
     expect(editor.news).to_contain_text("No answer from the server")
     editor.listed()
