@@ -14,7 +14,7 @@ from jamak.stages.choose import apart, choose, distinct
 from jamak.video.frames import Pixels
 
 _MOST_SIDE = 4096  # of a very narrow picture, once scaled
-_FINEST = 0.6  # a huge picture is also searched at this scale, at which text of 16 px is found
+_FINEST = 0.8  # a huge picture is also searched at this scale, at which text of 16 px is found
 _FINER = 2.5  # the greatest ratio between two of its scales
 _TILE_PIXELS, _TILE_ROWS, _TILE_COLUMNS = 2**20, 384, 16_384  # a tile's usual area, its least rows, its most columns
 _OVERLAP = 128  # rows that two tiles share
