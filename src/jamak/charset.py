@@ -49,7 +49,7 @@ def mark_foreign(text: str) -> str:
 
 def is_symmetric(char: str) -> bool:
     """Whether it is a syllable that looks the same in a mirror, as 응 and 봄 do."""
-    if not char or not hangul.is_syllable(char):
+    if not hangul.is_syllable(char):
         return False
     initial, vowel, final = hangul.decompose(char)
     jamo = hangul.INITIALS[initial] + hangul.VOWELS[vowel] + hangul.FINALS[final]
