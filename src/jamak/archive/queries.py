@@ -214,7 +214,7 @@ class Queries(Base):
     def export(self, output: StrPath, format: str | None = None, **filters: Unpack[AnyFilters]) -> None:
         """Write every line that passes the filters to one file: csv, json or parquet, by default as its suffix says."""
         from jamak.archive import exporting
-        from jamak.formats.sparing import writing
+        from jamak.formats.replacing import writing
 
         chosen, table = filters_of(filters), exporting.format_of(output, format)
         if table is None:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jamak.errors import InputError, JamakWarning, cause_of
-from jamak.formats import markup, parsing, sparing
+from jamak.formats import markup, parsing, replacing
 from jamak.index import files, lines, texts
 from jamak.index.database import transaction
 from jamak.index.texts import Origin, Passage
@@ -179,7 +179,7 @@ def _read_sidecars(
     passages: set[Passage] = set()  # the same subtitles are often there in two formats
     notes = []
     for path in filter(os.path.isfile, paths):
-        if os.path.getsize(path) <= parsing.LIMIT and sparing.was_written(path):
+        if os.path.getsize(path) <= parsing.LIMIT and replacing.was_written(path):
             continue
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", JamakWarning)

@@ -124,7 +124,7 @@ def _export_readings(
 def _write_table(everything: "Iterable[Exported]", format: str, output: str | None, sources: list[str]) -> None:
     from jamak.archive import exporting
     from jamak.cli.outputs import check_targets
-    from jamak.formats.sparing import writing
+    from jamak.formats.replacing import writing
     from jamak.video import SUFFIXES
 
     if output is None:

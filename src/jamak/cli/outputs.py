@@ -7,7 +7,7 @@ from pathlib import Path
 
 from jamak import formats
 from jamak.errors import UsageError
-from jamak.formats.sparing import note_written
+from jamak.formats.replacing import note_written
 from jamak.video import SUFFIXES, is_still
 
 _ALIASES = {"sami": "smi", "jsonl": "json", "ndjson": "json", "webvtt": "vtt", "text": "txt"}

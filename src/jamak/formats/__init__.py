@@ -6,8 +6,8 @@ from jamak.errors import UsageError
 from jamak.formats import subtitles, tables
 from jamak.formats.cues import cues_of
 from jamak.formats.files import output_names, write_whole
+from jamak.formats.replacing import write_sparing
 from jamak.formats.selection import Selection
-from jamak.formats.sparing import write_sparing
 from jamak.formats.tables import csv_cell, json_line
 from jamak.results import Reading
 

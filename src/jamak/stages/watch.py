@@ -20,7 +20,7 @@ class WatchSettings:
     strong: int = 26  # half the luma step, over two pixels, that makes an edge
     steady: int = 7  # the most by which an edge that stands still differs between two samples
     density: float = 0.075  # the share of new, steady edges in a window of 3 by 2 cells that calls the detector
-    jaded: float = 0.17  # the share that it takes, at most, where the picture keeps calling
+    busy_density: float = 0.17  # the share that it takes, at most, where the picture keeps calling
     recovery: float = 1.0  # seconds in which that falls back, by two thirds
     sparse: float = 0.6  # seconds between samples from which a caption may be in one alone, and so cannot stand still
     rest: float = 0.2  # seconds between two calls
@@ -64,7 +64,7 @@ class Watch:
         if not rows.size:
             return []
         self._last_call = frame.time
-        raised = cv2.dilate((1.3 * density).clip(max=s.jaded) - s.density, np.ones((5, 9), np.uint8))
+        raised = cv2.dilate((1.3 * density).clip(max=s.busy_density) - s.density, np.ones((5, 9), np.uint8))
         self._weariness = np.maximum(self._weariness, raised)
         runs = np.split(rows, np.flatnonzero(np.diff(rows) > 4) + 1)
         bands = [(max(run[0] - 2, 0), min(run[-1] + 2, len(fresh))) for run in runs]

@@ -14,8 +14,8 @@ from fastapi.responses import JSONResponse, Response
 from jamak import formats
 from jamak.errors import InputError, UsageError
 from jamak.formats.cues import cues_of
+from jamak.formats.replacing import note_written
 from jamak.formats.selection import LANGUAGES, Selection
-from jamak.formats.sparing import note_written
 from jamak.index import applying, choices, edits, lines
 from jamak.index.choices import Choice
 from jamak.index.database import opened, transaction
