@@ -147,6 +147,8 @@ def test_an_old_tape_is_dated_and_counted_by_its_year(page, visit, expect):
     page.get_by_role("button", name="1987 부산: 1회").click()
     expect(page.locator(".hit .broadcast")).to_have_text(["1987 · MBC · 뉴스데스크"])
     expect(page.locator("#chart-note")).to_contain_text("자세하지 않은 파일의 1회")
+    page.reload()  # the focus has left the chart
+    expect(page.locator("#chart-note")).to_contain_text("자세하지 않은 파일의 1회")
 
 
 def test_a_line_of_a_subtitle_file_says_so_and_has_its_own_transcript(page, visit, expect, archive, footage, tmp_path):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from jamak.synth.captions import caption, latin, with_emoji
 from jamak.synth.fonts import BODY
 from jamak.synth.lettering import Sprite, Typesetter
-from jamak.synth.styles import Paint, Style, against, any_colour, news_style, random_style
+from jamak.synth.styles import Style, against, any_colour, news_style, random_style
 from jamak.synth.text import Corpus, number
 
 
@@ -45,7 +45,7 @@ class Arranger:
     def __call__(self) -> list[Item]:
         kinds: list[Callable[[], list[Item]]]
         kinds = [self.line, self.stack, self.row, self.ticker, self.table, self.spaced, self.columns, self.name]
-        shares = [17, 20, 8, 26, 13, 1, 2, 16] if self.news else [42, 29, 10, 2, 2, 4, 4, 10]
+        shares = [19, 20, 8, 28, 12, 1, 2, 12] if self.news else [46, 30, 9, 2, 2, 4, 4, 7]
         return self.rng.choices(kinds, shares)[0]()
 
     def line(self) -> list[Item]:
@@ -95,7 +95,7 @@ class Arranger:
             if tab := tabs and (not items or rng.random() < 0.6):
                 style, scale = self._tab_style(), rng.choice([1, rng.uniform(0.65, 1.15)])
             if tab or (items and items[-1].tab):
-                gap = rng.uniform(0.35, 1.1)
+                gap = rng.uniform(0.55, 1.2)
             elif items and rng.random() < 0.5:
                 style, scale, gap = self._recoloured(), rng.uniform(0.5, 0.8), rng.uniform(1, 2)
             self._append(items, self._words(style, rng.randint(2, 7)), gap, scale, tab)
@@ -113,7 +113,7 @@ class Arranger:
             self._append(items, self._set(self._plain(rng.randint(2, 4)), style), rng.uniform(0.6, 1.5), 1, tab)
         prices = rng.random() < 0.2
         for place in range(rng.randint(2, 5) if prices else rng.choice([1, 1, 2])):
-            gap = rng.uniform(1.2, 2.6) if place else rng.uniform(0.5 if items and items[-1].tab else 0.65, 1.4)
+            gap = rng.uniform(1.2, 2.6) if place else rng.uniform(0.6 if items and items[-1].tab else 0.7, 1.4)
             sprite = self._price(self.style) if prices else self._words(self.style, rng.randint(7, 20))
             self._append(items, sprite, gap)
         if rng.random() < 0.4:
@@ -129,7 +129,7 @@ class Arranger:
         for _ in range(rng.randint(1, 2)):
             count = rng.randint(2, 4)
             items += [Item(self._set(self._plain(count), heading), x, row * pitch, 1, tabs) for row in range(rows)]
-            x = max(item.box[2] for item in items) + BODY * (rng.uniform(0.45, 1.1) if tabs else rng.uniform(0.9, 2))
+            x = max(item.box[2] for item in items) + BODY * (rng.uniform(0.55, 1.1) if tabs else rng.uniform(0.9, 2))
             for row in range(rows):
                 value = self._set(number(rng), self.style) if rng.random() < 0.3 else None
                 items.append(Item(value or self._words(self.style, rng.randint(3, 10)), x, row * pitch))
@@ -185,5 +185,5 @@ class Arranger:
         return news_style(self.rng, plate)
 
     def _recoloured(self) -> Style:
-        paint = self.style.accent
-        return replace(self.style, paint=Paint(paint.fill, paint.fill, self.style.paint.outlines))
+        fill = self.style.accent.fill
+        return replace(self.style, paint=replace(self.style.paint, fill=fill, fill_below=fill, grain=0, motley=False))

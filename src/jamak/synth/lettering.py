@@ -99,7 +99,7 @@ class Typesetter:
         The `face`, and the `accent` of characters that are stressed, are drawn at random unless they are given.
         """
         face = face or self.face(rng, text, style.sober)
-        chance = 0.75 if style.shape.accent_size > 1.8 else 0.3
+        chance = 0.75 if style.shape.accent_size > 1.8 or style.accent.boxed else 0.3
         if accent is None:
             accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
         accent_face = self.face(rng, text, style.sober) if accent and rng.random() < 0.35 else face

@@ -30,10 +30,21 @@ def painted(rng: random.Random, masks: list[Pixels], style: Style) -> Pixels:
     layers += [(mask, _fill(rng, paint, mask.shape)) for mask, paint in runs]
     if style.shadow:
         layers.insert(0, (_cast(cv2.max(layers[0][0], layers[len(runs) - 1][0]), style.shadow), style.shadow.colour))
+    layers[:0] = [(_word_boxes(rng, mask), paint.boxed) for mask, paint in runs if paint.boxed]
     rgba = np.zeros((*masks[0].shape, 4), np.uint8)
     for mask, colour in layers:
         rgba = lay(rgba, mask, colour)
     return rgba
+
+
+def _word_boxes(rng: random.Random, mask: Pixels) -> Pixels:
+    """A rectangle round each run of ink, as high as the line."""
+    _, top, _, height = cv2.boundingRect(mask)
+    beside, above = (round(BODY * rng.uniform(0.08, most)) for most in (0.2, 0.3))
+    columns = cv2.dilate(cv2.compare(mask.max(0)[None], 64, cv2.CMP_GT), np.ones((1, 2 * beside + 1), np.uint8))
+    boxes = np.zeros_like(mask)
+    boxes[max(top - above, 0) : top + height + above] = columns
+    return boxes
 
 
 def _fill(rng: random.Random, paint: Paint, shape: tuple[int, ...]) -> Colour | Pixels:

@@ -2,13 +2,14 @@
 
 import math
 import random
+from itertools import pairwise
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from jamak.synth.painting import lay
-from jamak.synth.styles import Style, any_colour, luma, nearby
+from jamak.synth.styles import Colour, Style, any_colour, luma, nearby
 from jamak.video.frames import Pixels
 
 Rectangle = tuple[float, float, float, float]
@@ -71,6 +72,15 @@ def _bubble(rng: random.Random, box: Rectangle, size: float) -> NDArray[np.int32
         turn, out = 2 * math.pi * i / count, (i % 2) * spike * size * rng.uniform(0.5, 1.2)
         points.append(((rx + out) * math.cos(turn), (ry + out) * math.sin(turn)))
     return (np.array(points) + np.add(box[:2], box[2:]) / 2).round().astype(np.int32)
+
+
+def draw_dividers(rng: random.Random, canvas: Pixels, boxes: NDArray[np.float64], size: float, plate: Colour) -> None:
+    """A faint upright rule between neighbours on a row, as between a ticker's clock, tab and headline."""
+    colour, reach = nearby(rng, plate, 70), size * rng.uniform(0.4, 0.8)
+    for left, right in pairwise(boxes):
+        if right[0] - left[2] > 0.7 * size and right[1] < (y := (left[1] + left[3]) / 2) < right[3]:
+            x = round((left[2] + right[0]) / 2)
+            cv2.line(canvas, (x, round(y - reach)), (x, round(y + reach)), colour, max(1, round(size / 16)))
 
 
 def draw_badge(rng: random.Random, canvas: Pixels, box: Rectangle, size: float) -> None:

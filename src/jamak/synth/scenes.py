@@ -16,7 +16,7 @@ from jamak.synth.fonts import BODY
 from jamak.synth.lettering import Typesetter
 from jamak.synth.lines import sign_style
 from jamak.synth.painting import paste
-from jamak.synth.plates import Rectangle, draw_badge, draw_ground
+from jamak.synth.plates import Rectangle, draw_badge, draw_dividers, draw_ground
 from jamak.synth.styles import Style, any_colour, news_style, random_style, style_for
 from jamak.synth.text import Corpus
 from jamak.video.frames import Pixels
@@ -149,6 +149,8 @@ class SceneRenderer:
         for item, box in zip(items, boxes, strict=True):
             if item.tab:
                 draw_ground(rng, canvas, tuple(box), size * 0.8, item.sprite.style, bar=True)
+        if style.plate and len(items) > 1 and rng.random() < 0.3:
+            draw_dividers(rng, canvas, boxes, size, style.plate)
         if rng.random() < 0.2:
             draw_badge(rng, canvas, whole, size)
         first = items[0].sprite

@@ -17,6 +17,7 @@ class Paint:
     outlines: tuple[tuple[Colour, float], ...] = ()  # innermost first, each with its reach from the glyph
     grain: float = 0.0  # the strength of a metallic or worn texture in the fill
     motley: bool = False  # the fill changes colour along the line
+    boxed: Colour | None = None  # of a close plate behind each word
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Style:
     @property
     def bare(self) -> bool:
         """Nothing but the picture lies round the glyphs."""
-        return self.plate is None and not self.paint.outlines
+        return self.plate is None and not self.paint.outlines and not self.paint.boxed
 
 
 def luma(colour: Colour) -> float:
@@ -129,8 +130,8 @@ def _paint(rng: random.Random, ground: Colour, outlines: tuple[tuple[Colour, flo
 
 
 def random_style(rng: random.Random) -> Style:
-    makers = [_decorated, _subtitle, _bare, _pale, _vivid, _glowing, news_style]
-    style = rng.choices(makers, [54, 16, 8, 4, 4, 5, 9])[0](rng)
+    makers = [_decorated, _subtitle, _social, _bare, _pale, _vivid, _glowing, news_style]
+    style = rng.choices(makers, [48, 16, 8, 8, 4, 4, 4, 8])[0](rng)
     return replace(style, opacity=rng.uniform(0.45, 0.85)) if rng.random() < 0.04 and not style.faint else style
 
 
@@ -173,6 +174,20 @@ def _subtitle(rng: random.Random) -> Style:
     stressed = against(rng, dark, 90)
     paints = Paint(fill, fill, outlines), Paint(stressed, stressed, outlines)
     return Style(_plain_shape(rng), *paints, shadow if not outlines or rng.random() < 0.3 else None)
+
+
+def _social(rng: random.Random) -> Style:
+    """As on Shorts: each word is an island in a thick edge or a box, or the spoken word alone is boxed."""
+    ground = nearby(rng, (12, 12, 12), 12) if rng.random() < 0.75 else any_colour(rng)
+    fill, stressed = against(rng, ground, 110), against(rng, ground, 90)
+    tracking, space = rng.uniform(-0.07, 0.03), rng.triangular(0.25, 0.8, 0.35)
+    shape = replace(_plain_shape(rng), tracking=tracking, space=space, accent_size=rng.choice([1, 1, 1.15]))
+    if (choice := rng.random()) < 0.25:
+        return Style(shape, Paint(fill, fill, boxed=ground), Paint(stressed, stressed, boxed=ground))
+    edge = ((ground, rng.uniform(0.1, 0.24) if choice < 0.65 else rng.uniform(0.02, 0.12)),)
+    marker = None if choice < 0.65 else against(rng, stressed, 90)
+    accent = Paint(stressed, stressed, ((marker or ground, edge[0][1]),), boxed=marker)
+    return Style(shape, Paint(fill, fill, edge), accent)
 
 
 def _bare(rng: random.Random) -> Style:

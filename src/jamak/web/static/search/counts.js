@@ -100,7 +100,9 @@ function notesOf({ terms, by, same, rows }) {
 /** @param {{counts: ReturnType<typeof useCounts>, hasHits: boolean}} props */
 export function Mentions({ counts: { shown, isBusy, error }, hasHits }) {
   const isComparing = allTerms().length > 1;
-  const isBlank = !shown.rows?.some((row) => (shown.same ? row.hits : row.mentions) && row.group !== null);
+  // Mentions whose dates are too rough for a bar still need the chart's note, and its choice of a coarser grouping.
+  const isTold = (/** @type {Row} */ row) => row.group !== null || (isOverTime(shown.by) && !shown.same);
+  const isBlank = !shown.rows?.some((row) => (shown.same ? row.hits : row.mentions) && isTold(row));
   const isInUse = isComparing || given("by") || given("split") || document.activeElement?.matches("#chart *");
   if (isBlank && !isInUse && !(error && hasHits)) return null;
   const title = say(shown.same ? "sameHits" : given("rate") ? "mentionsPerHour" : "mentions");
