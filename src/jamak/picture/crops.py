@@ -30,18 +30,46 @@ def surroundings(line: Line, along: float, across: float, width: float, height: 
 
 
 def straighten(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> list[Pixels]:
-    """Level crops of `line`, `height` pixels high: one, or for a vertical line, one for each way to divide it."""
+    """Level crops of `line`, `height` pixels high.
+
+    A plain line gives one. An uneven line gives a second, evened out; a vertical line, one for each way to divide it.
+    """
     if not line.vertical:
-        sides = line.width + 2 * margin[0] * line.size, line.size * (1 + 2 * margin[1])
-        if sides[1] < height:  # in one step: in small print, rounding the box to whole pixels would shift it too far
-            return [level(picture, line, *sides, height / sides[1])]
-        upright = level(picture, line, *sides)
-        return [resized(upright, round(upright.shape[1] * height / len(upright)), height)]
+        return [cut(picture, line, height, margin) for cut in ((_as_it_is, _evened) if line.edges else (_as_it_is,))]
     column = level(picture, line, line.width * 1.1, line.height + 2 * line.width)
     ratio = line.height / line.width
     counts = range(max(1, math.ceil(ratio / 1.6)), max(1, round(ratio / 0.75)) + 1)
     rows = [_as_row(column, line, count, margin) for count in _likeliest_counts(column, line, counts)]
     return [resized(row, round(row.shape[1] * height / len(row)), height) for row in rows]
+
+
+def _as_it_is(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> Pixels:
+    sides = line.width + 2 * margin[0] * line.size, line.size * (1 + 2 * margin[1])
+    if sides[1] < height:  # in one step: in small print, rounding the box to whole pixels would shift it too far
+        return level(picture, line, *sides, height / sides[1])
+    upright = level(picture, line, *sides)
+    return resized(upright, round(upright.shape[1] * height / len(upright)), height)
+
+
+def _evened(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> Pixels:
+    """Each stretch of the line is moved, turned and scaled so that its own top and bottom fill the crop."""
+    edges = np.array(line.edges)
+    fine = round(height / np.ptp(edges, axis=1).min())  # so that the smallest word is shrunk no further
+    whole = _as_it_is(picture, line, fine, margin)
+    size = fine / (1 + 2 * margin[1])
+    columns = np.arange(whole.shape[1])
+    steps = np.linspace(margin[0] * size, len(columns) - margin[0] * size, len(edges))
+    top, bottom = ((np.interp(columns, steps, edge) + margin[1]) * size for edge in edges.T)
+    pitch = (bottom - top) * (1 + 2 * margin[1]) / height  # of the crop's pixels, in those of `whole`
+    # Both edges lean where the line bends, and one alone beside a large word.
+    slopes = cv2.blur(np.gradient([top, bottom], axis=1), (fine, 1))
+    turn = np.arctan(np.median([*slopes, np.zeros_like(top)], axis=0))
+    reached = np.cumsum(1 / (pitch * np.cos(turn)))
+    x = np.interp(np.arange(max(round(reached[-1]), 2)) + 0.5, reached, columns)
+    y, pitch, turn = (np.interp(x, columns, values) for values in ((top + bottom - 1) / 2, pitch, turn))
+    down = (np.arange(height)[:, None] - (height - 1) / 2) * pitch
+    grid = np.dstack([x - down * np.sin(turn), y + down * np.cos(turn)]).astype(np.float32)
+    return cv2.remap(whole, grid, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
 def level(picture: Pixels, line: Line, width: float, height: float, zoom: float = 1) -> Pixels:

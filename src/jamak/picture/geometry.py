@@ -16,6 +16,8 @@ class Line:
     score: float = 1.0
     vertical: bool = False  # upright syllables, stacked top to bottom
     overlay: float | None = None  # the chance that it was laid over the picture and not filmed, if the detector tells
+    # Where it bends, or its words differ in size: its top and bottom at even steps, from 0 to 1 down the rectangle.
+    edges: tuple[tuple[float, float], ...] = ()
 
     @classmethod
     def from_box(cls, left: float, top: float, right: float, bottom: float, score: float = 1.0) -> "Line":
@@ -35,8 +37,8 @@ class Line:
 
     def mapped(self, scale: float = 1, dx: float = 0, dy: float = 0) -> "Line":
         """Scaled about the origin, then moved."""
-        x, y = self.x * scale + dx, self.y * scale + dy
-        return Line(x, y, self.width * scale, self.height * scale, self.angle, self.score, self.vertical, self.overlay)
+        place = self.x * scale + dx, self.y * scale + dy, self.width * scale, self.height * scale
+        return Line(*place, self.angle, self.score, self.vertical, self.overlay, self.edges)
 
     def share_in(self, other: "Line") -> float:
         """How much of this rectangle lies in `other`, from 0 to 1. Both are taken at `other`'s angle."""

@@ -86,7 +86,7 @@ class Inference:
                 self.explanation.save("line", crop)
         tensors = [torch.from_numpy(crop).permute(2, 0, 1) for crop in crops]
         texts = iter(recogniser(tensors, self.explanation) if crops else ())
-        # A column's crops all hold the same pixels, so more letters from one of them is no gain.
+        # A line's crops all hold the same pixels, so more letters from one of them is no gain.
         return [max((next(texts) for _ in own), key=lambda text: text.confidence) for own in choices]
 
 

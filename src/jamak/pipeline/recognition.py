@@ -1,7 +1,6 @@
 """Read each piece once. Only one that reads doubtfully is looked at again; docs/pipeline.md says what that gains."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from jamak.picture.crops import Rect, resized, surroundings
 from jamak.picture.geometry import Line
@@ -13,9 +12,6 @@ from jamak.stages.fuse import ROOM
 _SURE = 0.9  # a confidence that needs no second look
 _CONVINCED = 0.8  # the detector's score from which a line that reads as nothing gets one
 _FILMED = 0.25  # the chance of an overlay under which a line gets none
-# A doubtful line is also read in these boxes: each so many times as high, and so many line sizes longer.
-_NUDGES = ((1.14, 0.3), (0.9, 0.0))
-_LONGEST = 30  # letters. A longer line is seldom wholly sure, and would cost the most to read again
 _BEST_SIZE = 24  # pixels across a line at which the detector places its box best
 _WIDEST = 1408  # pixels, past which a long line of small print is enlarged less
 
@@ -27,8 +23,7 @@ def read_pieces(inference: Inference, pieces: Sequence[Piece], *, thorough: bool
     if thorough and inference.stages.detector.local:
         doubtful = [i for i, piece in enumerate(pieces) if _in_doubt(piece, texts[i])]
         again = zip(doubtful, _detect_again(inference, [pieces[i] for i in doubtful]), strict=True)
-        boxes = ((i, [pieces[i].line, *lines, *_nudged(pieces[i].line, texts[i])]) for i, lines in again)
-        others = [(i, line) for i, own in boxes for line in distinct(own)[1:]]
+        others = [(i, line) for i, lines in again for line in distinct([pieces[i].line, *lines])[1:]]
         more = inference.recognise([(pieces[i].picture, line) for i, line in others])
         for (i, line), text in zip(others, more, strict=True):
             readings[i].append((line, text))
@@ -51,11 +46,6 @@ def _in_doubt(piece: Piece, text: Text) -> bool:
     if text.foreign or piece.stays[0].crawls or (line.overlay is not None and line.overlay < _FILMED):
         return False
     return text.confidence < _SURE if text.text else line.score > _CONVINCED
-
-
-def _nudged(line: Line, text: Text) -> list[Line]:
-    nudges = _NUDGES if 0 < len(text.letters) <= _LONGEST and not line.vertical else ()
-    return [replace(line, height=line.height * high, width=line.width + long * line.size) for high, long in nudges]
 
 
 def _detect_again(inference: Inference, pieces: Sequence[Piece]) -> list[list[Line]]:

@@ -47,8 +47,11 @@ class BeamSearch:
 
     def _language_favour(self, context: str, char: str) -> float:
         s = self.settings
-        if not self.language or charset.FOREIGN in context + char:
+        if not self.language:
             return 1.0
+        if char == charset.FOREIGN:  # at home among its like; after Hangul it is more often a hard syllable
+            at_home = any(c == char or charset.is_hanja(c) for c in context)
+            return 1.0 if at_home else math.exp(s.weight * (s.floor - s.typical))
         nats, hanja = self.language.log_probability(context, char), charset.is_hanja(char)
         if ord(char) in self.language.to_class:  # that was the whole class's chance
             return math.exp(s.weight * (max(nats, s.floor) + (s.hanja if hanja else s.member) - s.typical))

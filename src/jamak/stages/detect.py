@@ -1,7 +1,7 @@
 """The learned detector: from the net's maps to turned rectangles."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -29,6 +29,7 @@ class DetectorSettings:
     unlinked_gap: float = 0.55  # the same for a net of an earlier release, which gives no links
     least_turn: float = 0.12  # line sizes by which a line's ends must differ for it to count as tilted
     uneven: float = 0.15  # line sizes by which its top or bottom must vary for its words to differ in size or place
+    dwarfed: float = 0.8  # the share of a line's height under which a word of it is also read at its own size
 
 
 class LearnedDetector:
@@ -128,7 +129,11 @@ def _fit(cells: Cells, settings: DetectorSettings) -> Line:
     slope = float(slopes.mean() if np.ptp(slopes) * np.ptp(x) < settings.uneven * size else np.median([*slopes, 0]))
     angle = math.atan(slope) if abs(slope) * np.ptp(x) > settings.least_turn * size else 0.0
     cos, sin = math.cos(angle), math.sin(angle)
-    top, bottom = _extent(edges - x * sin / cos, x, weight, size, settings)
+    edges = edges - x * sin / cos
+    middles, tops, bottoms = _stretches(np.vstack([x, edges]), weight, size)
+    # The mean of the cells' votes, or where they vary along the line, the outermost.
+    top = float(tops.min() if np.ptp(tops) > settings.uneven * size else edges[0] @ weight)
+    bottom = float(bottoms.max() if np.ptp(bottoms) > settings.uneven * size else edges[1] @ weight)
     along, ends = x * cos + (y - (top + bottom) / 2) * sin, []
     for sign, reach in ((-1, to_start), (1, to_end)):
         near = weight * (sign * along >= (sign * along).max() - max(0.5 * size, net.STRIDE))
@@ -136,19 +141,17 @@ def _fit(cells: Cells, settings: DetectorSettings) -> Line:
     centre, length = sum(ends) / 2, max(ends[1] - ends[0], 0.3 * size)
     laid = None if np.isnan(overlay[0]) else float(weight @ overlay)
     place = mid_x + centre * cos, (top + bottom) / 2 + centre * sin
-    return Line(*place, length, bottom - top, angle, float(weight @ chance), overlay=laid)
+    line = Line(*place, length, bottom - top, angle, float(weight @ chance), overlay=laid)
+    if np.quantile(bottoms - tops, 0.25) > settings.dwarfed * line.height:
+        return line
+    steps = np.linspace(*ends, len(middles) + 1) * cos
+    shares = ((np.interp(steps, middles, edge) - top) / line.height for edge in (tops, bottoms))
+    return replace(line, edges=tuple(zip(*(share.tolist() for share in shares), strict=True)))
 
 
-def _extent(
-    edges: NDArray[np.float64], x: NDArray[np.float64], weight: NDArray[np.float64], size: float, s: DetectorSettings
-) -> tuple[float, float]:
-    """A levelled line's top and bottom: the mean of its cells' votes, or where they vary along it, the outermost."""
-    stretch = ((x - x.min()) // max(0.5 * size, net.STRIDE)).astype(int)
+def _stretches(votes: NDArray[np.float64], weight: NDArray[np.float64], size: float) -> NDArray[np.float64]:
+    """The cells' mean votes in each half character along a line. The first row of `votes` is their x."""
+    stretch = ((votes[0] - votes[0].min()) // max(0.5 * size, net.STRIDE)).astype(int)
     totals = np.bincount(stretch, weight)
     heard = totals > 0.15 * totals.max()
-    top, bottom = (np.bincount(stretch, weight * edge)[heard] / totals[heard] for edge in edges)
-    usual = edges @ weight
-    return (
-        float(top.min() if np.ptp(top) > s.uneven * size else usual[0]),
-        float(bottom.max() if np.ptp(bottom) > s.uneven * size else usual[1]),
-    )
+    return np.array([np.bincount(stretch, weight * row)[heard] / totals[heard] for row in votes])

@@ -86,6 +86,7 @@ def _address(rng: random.Random) -> str:
             f"{one}{domain}/{other}",
             f"{rng.choice(['http', 'https'])}://{one}{domain}",
             f"{one}@{other[:5]}{domain}",
+            f"{one}{rng.choice(['', rng.randrange(100), '.' + other[:3]])}@{other}{domain}",
             f"{rng.choice('@@#')}{one.capitalize()}{other.capitalize()}",
             f"@{one}{rng.choice('_.')}{rng.choice([other, rng.randrange(100)])}",
             f"0{rng.randint(2, 70)}-{rng.randint(100, 9999)}-{rng.randrange(10_000):04}",

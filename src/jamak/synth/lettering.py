@@ -159,13 +159,15 @@ def _edges(masks: Sequence[Pixels], box: Box) -> NDArray[np.float64] | None:
 def _arched(
     rgba: Pixels, box: Box, edges: NDArray[np.float64] | None, arc: float
 ) -> tuple[Pixels, Box, NDArray[np.float64]]:
-    """The sprite, its box and its edges, with each column moved up or down onto a parabola."""
+    """The sprite, its box and its edges, bent onto a parabola. The glyphs turn with it."""
     height, width = rgba.shape[:2]
-    rise = min(abs(arc) * BODY, 0.13 * (box[2] - box[0]))
-    away = ((np.arange(width) - (box[0] + box[2]) / 2) / ((box[2] - box[0]) / 2)).clip(-1, 1) ** 2
+    rise = min(abs(arc) * BODY, 0.17 * (box[2] - box[0]))
+    away = ((np.arange(width) - (box[0] + box[2]) / 2) / ((box[2] - box[0]) / 2)).clip(-1.2, 1.2) ** 2
     drop = rise * (away if arc > 0 else 1 - away)
-    x, y = np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height + round(rise), dtype=np.float32))
-    rgba = cv2.remap(rgba, x, y - drop.astype(np.float32), cv2.INTER_LINEAR)
+    x, y = np.meshgrid(np.arange(width), np.arange(height + round(rise)))
+    turn, down = np.arctan(np.gradient(drop)), y - drop - (middle := (box[1] + box[3]) / 2)
+    grid = np.dstack([x + down * np.sin(turn), middle + down * np.cos(turn)]).astype(np.float32)
+    rgba = cv2.remap(rgba, grid, None, cv2.INTER_LINEAR)
     edges = (np.array([[box[1]], [box[3]]]) if edges is None else edges) + drop[box[0] : box[2]]
     return rgba, (box[0], round(edges.min()), box[2], round(edges.max())), edges
 

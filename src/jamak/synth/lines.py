@@ -39,7 +39,7 @@ class LineRenderer:
     nonsense: float = 0.2
     empty: float = 0.025  # the share of crops with no text
     script: str | None = None  # one of `captions.SCRIPTS`, or else each at its share
-    mirrored: float = 0.02  # the share of Korean lines that are flipped, as re-uploads are, and labelled as foreign
+    mirrored: float = 0.012  # the share of Korean lines that are flipped, as re-uploads are, and labelled as foreign
 
     def __post_init__(self) -> None:
         self._damage = Damage()
@@ -47,7 +47,9 @@ class LineRenderer:
     def __call__(self, rng: random.Random, width: int) -> tuple[Pixels, str]:
         """An RGB crop of at most `width` pixels, and its text."""
         size = rng.uniform(*rng.choices(list(_SIZES), list(_SIZES.values()))[0])
-        sprite = self._sprite(rng, style_for(rng, size), width, self.nonsense * min(1, (size / 16) ** 2))
+        sprite = self._sprite(
+            rng, _nearly_evened(style_for(rng, size)), width, self.nonsense * min(1, (size / 16) ** 2)
+        )
         blank = rng.random() < self.empty
         picture, box = self._stage(rng, sprite, blank)
         size = max(size, _least_size(rng, sprite))
@@ -128,6 +130,12 @@ class LineRenderer:
         inverse[:, 2] = (x - 0.5, y - 0.5) - inverse[:, :2] @ ((width - 1) / 2, (self.height - 1) / 2)
         flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if sy < 0.8 else cv2.INTER_LINEAR)
         return cv2.warpAffine(picture, inverse, (width, self.height), flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
+
+def _nearly_evened(style: Style) -> Style:
+    """The pipeline evens out an arc or a large word before it reads, as well as the detector's edges allow."""
+    shape = style.shape
+    return replace(style, shape=replace(shape, arc=0.2 * shape.arc, accent_size=min(shape.accent_size, 2.0)))
 
 
 def _least_size(rng: random.Random, sprite: Sprite) -> float:

@@ -117,7 +117,7 @@ def random_shape(rng: random.Random) -> Shape:
         pressure=rng.random() < 0.1,
         lilt=rng.uniform(0.08, 0.3) if rng.random() < 0.08 else 0,
         stagger=rng.uniform(0.08, 0.2) if rng.random() < 0.035 else 0,
-        arc=rng.uniform(0.15, 1.1) * rng.choice([1, 1, -1]) if rng.random() < 0.03 else 0,
+        arc=rng.uniform(0.15, 2.4) * rng.choice([1, 1, -1]) if rng.random() < 0.06 else 0,
     )
 
 
