@@ -53,6 +53,12 @@ def test_the_language_model_never_picks_a_digit(language):
     assert BeamSearch(language)(steps("2", {"9": 0.51, "0": 0.49}, "24년"))[0].text == "2924년"
 
 
+def test_a_lone_foreign_mark_gives_way_to_a_likely_syllable_and_a_run_of_them_does_not(language):
+    mark = charset.FOREIGN
+    assert BeamSearch(language)(steps("홈페이지 참", {mark: 0.8, "조": 0.2}))[0].text == "홈페이지 참조"
+    assert BeamSearch(language)(steps(mark, {mark: 0.6, "이": 0.4}))[0].text == 2 * mark
+
+
 def test_a_users_word_is_favoured_in_any_spacing(language):
     doubtful = list(steps("김 ", {"새": 0.9, "쇄": 0.1}, "롬 기자"))
     assert BeamSearch(language)(doubtful)[0].text == "김 새롬 기자"

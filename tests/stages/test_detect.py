@@ -1,9 +1,11 @@
+import numpy as np
 import pytest
 import torch
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jamak.models import detector as net
+from jamak.picture.crops import straighten
 from jamak.picture.geometry import Line
 from jamak.stages.detect import lines_in
 from jamak.synth.scenes import Label
@@ -53,15 +55,36 @@ def test_a_net_without_links_joins_what_broke_at_a_space():
     assert (joined.box, joined.overlay) == (pytest.approx((60, 190, 226, 210), abs=1), None)
 
 
-@pytest.mark.parametrize(
+uneven = pytest.mark.parametrize(
     "edges",
     [[(0.6, 1)] * 40 + [(0, 1)] * 24, [(0.5 * x * x, 0.5 + 0.5 * x * x) for x in torch.linspace(-1, 1, 64).tolist()]],
     ids=["a large last word", "an arc"],
 )
+
+
+@uneven
 def test_a_box_holds_all_of_an_uneven_line_and_stays_level(edges):
     label = Label("", 190, 200, 260, 50, 0, False, edges=tuple(edges))
     (line,) = perfect_lines([label])
     assert box_error(label, [line]) == pytest.approx([0] * 5, abs=0.1)
+
+
+@uneven
+def test_an_uneven_line_is_also_cut_out_so_that_it_fills_its_crop(edges):
+    (line,) = perfect_lines([Label("", 190, 200, 260, 50, 0, False, edges=tuple(edges))])
+    picture = np.zeros((384, 384, 3), np.uint8)
+    for x in range(260):
+        top, bottom = edges[x * len(edges) // 260]
+        picture[round(175 + 50 * top) : round(175 + 50 * bottom), 60 + x] = 255
+    plain, evened = ((crop[..., 0] > 127) for crop in straighten(picture, line, 32, (0.0, 0.25)))
+    assert plain[6:26].mean() < 0.7
+    assert evened[6:26].mean() > 0.9
+    assert evened[[0, 1, 2, -3, -2, -1]].mean() < 0.05
+
+
+def test_an_even_line_is_cut_out_once():
+    (line,) = perfect_lines([Label("", 190, 200, 260, 30, 0.1, False)])
+    assert len(straighten(np.zeros((384, 384, 3), np.uint8), line, 32, (0.25, 0.11))) == 1
 
 
 def test_a_line_tells_whether_it_was_filmed():

@@ -22,7 +22,7 @@ from jamak.video.frames import Pixels
 
 ROW_STEP, _COLUMN_STEP = 32, 128  # a picture's rows, and a strip's columns, are padded to multiples of these
 _GREY = (128,) * 3  # what the detector takes for nothing
-# With fixed shapes, smallest first: a line, a band, a small copy, then frames that are wide, tall, and nearly square.
+# With fixed shapes, smallest first: a line, a band, a square, then frames that are wide, tall, and nearly square.
 _SHAPES = ((64, 512), (128, 1408), (288, 288), (416, 736), (736, 416), (608, 640))
 
 

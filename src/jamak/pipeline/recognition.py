@@ -7,12 +7,12 @@ from jamak.picture.geometry import Line
 from jamak.pipeline.inference import Inference, at_every_stay, sighting
 from jamak.stages.base import Piece, Sighting, Text
 from jamak.stages.choose import choose, distinct
+from jamak.stages.detect import BEST_SIZE
 from jamak.stages.fuse import ROOM
 
 _SURE = 0.9  # a confidence that needs no second look
 _CONVINCED = 0.8  # the detector's score from which a line that reads as nothing gets one
 _FILMED = 0.25  # the chance of an overlay under which a line gets none
-_BEST_SIZE = 24  # pixels across a line at which the detector places its box best
 _WIDEST = 1408  # pixels, past which a long line of small print is enlarged less
 
 
@@ -53,7 +53,7 @@ def _detect_again(inference: Inference, pieces: Sequence[Piece]) -> list[list[Li
     views, places = [], []
     for piece in pieces:
         x0, y0, x1, y1 = surroundings(piece.line, *ROOM, *piece.picture.shape[1::-1])
-        scale = _BEST_SIZE / max(piece.line.size, 6)
+        scale = BEST_SIZE / max(piece.line.size, 6)
         if not piece.line.vertical:
             scale = min(scale, max(_WIDEST / (x1 - x0), 0.5 * scale))
         views.append(resized(piece.picture[y0:y1, x0:x1], round((x1 - x0) * scale), round((y1 - y0) * scale)))

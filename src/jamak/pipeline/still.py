@@ -11,6 +11,7 @@ from jamak.pipeline.inference import Inference
 from jamak.pipeline.recognition import read_pieces
 from jamak.stages.base import Detector, Piece, Sighting, Stay
 from jamak.stages.choose import apart, choose, distinct
+from jamak.stages.detect import BEST_SIZE
 from jamak.video.frames import Pixels
 
 _MOST_SIDE = 4096  # of a very narrow picture, once scaled
@@ -18,8 +19,7 @@ _FINEST = 0.8  # a huge picture is also searched at this scale, at which text of
 _FINER = 2.5  # the greatest ratio between two of its scales
 _TILE_PIXELS, _TILE_ROWS, _TILE_COLUMNS = 2**20, 384, 16_384  # a tile's usual area, its least rows, its most columns
 _OVERLAP = 128  # rows that two tiles share
-_BEST_SIZE = 22  # pixels across a line at which the detector does best
-_OFF_SIZE = 0.1  # the score that a line loses for each factor of e that it is from that size
+_OFF_SIZE = 0.1  # the score that a line loses for each factor of e that it is from the best size
 _LONGER = 0.04  # and gains for each such factor of length, so that a whole line beats its parts
 
 
@@ -75,7 +75,7 @@ def _detect(pictures: Sequence[Pixels], inference: Inference) -> list[list[Line]
 def _fitness(line: Line) -> float:
     """How far to trust a line as the detector saw it, against what other scales make of that place."""
     length = line.width * line.height / line.size**2
-    return line.score - _OFF_SIZE * abs(math.log(line.size / _BEST_SIZE)) + _LONGER * math.log(length)
+    return line.score - _OFF_SIZE * abs(math.log(line.size / BEST_SIZE)) + _LONGER * math.log(length)
 
 
 def _tiles(number: int, width: int, height: int, detector: Detector) -> Iterator[_Tile]:

@@ -102,13 +102,13 @@ class VideoRun:
         film, inference = self.film, self.inference
         with inference.timed("detect"):
             asked = {sample: zones for sample, zones in samples if zones}
-            found = detect_in_film(inference, film, asked, self.scale, self.tracker.lines)
+            found = detect_in_film(inference, film, asked, self.scale)
         for sample, zones in samples:
             with inference.timed("track"):
                 pieces = list(self.tracker.advance(sample, self._wanted(found.get(sample, ()))))
             if rows := self._unwatched(zones):  # captions of one word may be in this sample alone
                 with inference.timed("detect"):
-                    more = detect_in_film(inference, film, {sample: rows}, self.scale, self.tracker.lines)
+                    more = detect_in_film(inference, film, {sample: rows}, self.scale)
                 with inference.timed("track"):
                     pieces += self.tracker.begin(sample, self._wanted(more[sample]))
             with inference.timed("fuse"):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from statistics import median
 
 import cv2
 import numpy as np
@@ -17,6 +18,8 @@ from jamak.stages.base import Show
 
 Maps = NDArray[np.float32]  # (channels, h, w), with probabilities for the net's logits
 Cells = NDArray[np.float64]  # (8, n): a band's chance, the net's four measures, the chance of an overlay, x and y
+
+BEST_SIZE = 23  # pixels across a line at which the detector places its box best
 
 
 @dataclass(frozen=True)
@@ -126,8 +129,9 @@ def _fit(cells: Cells, settings: DetectorSettings) -> Line:
     x, edges = x - mid_x, y + np.array([across - 0.5, across + 0.5]) * sizes
     # The ridge term keeps a line of one or two syllables level. A large word tilts one edge, and a turn tilts both.
     slopes = (edges - (edges @ weight)[:, None]) @ (weight * x) / (weight @ x**2 + 0.03 * size**2)
-    slope = float(slopes.mean() if np.ptp(slopes) * np.ptp(x) < settings.uneven * size else np.median([*slopes, 0]))
-    angle = math.atan(slope) if abs(slope) * np.ptp(x) > settings.least_turn * size else 0.0
+    span, (upper, lower) = x.max() - x.min(), slopes.tolist()
+    slope = (upper + lower) / 2 if abs(upper - lower) * span < settings.uneven * size else median([upper, lower, 0])
+    angle = math.atan(slope) if abs(slope) * span > settings.least_turn * size else 0.0
     cos, sin = math.cos(angle), math.sin(angle)
     edges = edges - x * sin / cos
     middles, tops, bottoms = _stretches(np.vstack([x, edges]), weight, size)
@@ -142,7 +146,7 @@ def _fit(cells: Cells, settings: DetectorSettings) -> Line:
     laid = None if np.isnan(overlay[0]) else float(weight @ overlay)
     place = mid_x + centre * cos, (top + bottom) / 2 + centre * sin
     line = Line(*place, length, bottom - top, angle, float(weight @ chance), overlay=laid)
-    if np.quantile(bottoms - tops, 0.25) > settings.dwarfed * line.height:
+    if np.sort(bottoms - tops)[len(tops) // 4] > settings.dwarfed * line.height:
         return line
     steps = np.linspace(*ends, len(middles) + 1) * cos
     shares = ((np.interp(steps, middles, edge) - top) / line.height for edge in (tops, bottoms))
