@@ -30,8 +30,10 @@ def main() -> None:
     for name, file in made.items():
         overrides = [f"experiment={name}", f"logs={arguments.logs}", f"name={RUN}"]
         overrides += [o for o in arguments.overrides if o.startswith(TAKES.get(name, ""))]
+        if name in ("reader", "layout"):
+            overrides.append(f"data.detector={made['detector']}")
         if name == "reader":
-            overrides += [f"data.detector={made['detector']}", f"model.language={made['language']}"]
+            overrides.append(f"model.language={made['language']}")
         if (file.parent / "last.ckpt").exists():
             overrides.append(f"resume={file.parent}")
         print("python train.py", *overrides, flush=True)

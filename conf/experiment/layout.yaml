@@ -15,6 +15,8 @@ model:
 data:
   _target_: jamak.training.default.layout.ProgrammeData
   download: true
+  detector: null
+  scenes: 1000
   noise: {}
   batch_size: 24
   reuse: 4
@@ -28,5 +30,5 @@ trainer: {max_steps: 9800, val_check_interval: 1400, check_val_every_n_epoch: nu
 smoke:
   model:
     net: {width: 8, edge: 4, layers: 1}
-  data: {download: false, batch_size: 3, validation_batches: 1, test_batches: 1}
+  data: {download: false, scenes: 4, batch_size: 3, validation_batches: 1, test_batches: 1}
   trainer: {max_steps: 2, val_check_interval: 2}

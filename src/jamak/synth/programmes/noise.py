@@ -14,6 +14,8 @@ from jamak.synth.programmes.wording import width_of
 class Noise:
     """Chances, unless a comment says otherwise."""
 
+    missed: float = 0.025  # that a line is not found
+    split: float = 0.025  # that it is found as two
     no_overlay: float = 0.3  # that the detector has no overlay output, as older weights and the papers' have not
     overlay_logits: tuple[float, float] = (0.3, 2.2)  # the means for filmed and for drawn lines
     overlay_spread: tuple[float, float, float] = (0.7, 1.0, 0.8)  # in logits: by programme, by style, by line
@@ -111,7 +113,12 @@ class Reader:
         programme = self.c.programme
         inside = 0 < line.x < programme.width and line.size / 3 < line.y < programme.height - line.size / 3
         sharp = line.size > self.noise.least_pixels * self.rng.uniform(0.8, 1.3)
-        return inside and sharp and line.end - line.start > 0.15 and self.c.chance(0.8 if self.poor else 0.975)
+        return (
+            inside
+            and sharp
+            and line.end - line.start > 0.15
+            and self.c.chance(0.8 if self.poor else 1 - self.noise.missed)
+        )
 
     def _cut(self, line: Shown, share: float, head: bool) -> None:
         """Keep only a share of the line, at its head or its tail."""
@@ -124,7 +131,8 @@ class Reader:
         """A line may be found as two, and a filmed one is often partly hidden."""
         if line.dress.filmed and self.c.chance(0.2):
             self._cut(line, self.rng.uniform(0.3, 0.9), self.c.chance(0.5))
-        if (at := line.text.find(" ", len(line.text) // 3)) < 0 or not self.c.chance(0.1 if self.poor else 0.025):
+        at = line.text.find(" ", len(line.text) // 3)
+        if at < 0 or not self.c.chance(0.1 if self.poor else self.noise.split):
             return [line]
         tail, share = replace(line), at / len(line.text)
         self._cut(line, share, head=True)

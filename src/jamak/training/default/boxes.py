@@ -26,11 +26,19 @@ def box_error(label: Label, lines: Sequence[Line]) -> tuple[float, ...] | None:
     return best if best and max(map(abs, best[:4])) < _MATCH else None
 
 
+def _place(label: Label) -> Line:
+    return Line(label.x, label.y, label.width, label.height, label.angle)
+
+
+def lines_on(labels: Sequence[Label], lines: Sequence[Line]) -> list[list[Line]]:
+    """For each label, the lines that were found on it."""
+    return [[line for line in lines if line.overlap(place) > 0.5] for place in map(_place, labels)]
+
+
 def tally(labels: Sequence[Label], lines: Sequence[Line]) -> Counter[str]:
     """One scene's counts, for `figures`. Illegible labels, and the lines found on them, are left out."""
-    places = [Line(one.x, one.y, one.width, one.height, one.angle) for one in labels]
-    on = [[line for line in lines if line.overlap(place) > 0.5] for place in places]
-    wanted = [(label, place, own) for label, place, own in zip(labels, places, on, strict=True) if label.legible]
+    on = lines_on(labels, lines)
+    wanted = [(label, _place(label), own) for label, own in zip(labels, on, strict=True) if label.legible]
     excused = {line for own in on for line in own} - {line for *_, own in wanted for line in own}
     counts = Counter(labels=len(wanted), lines=len(lines) - len(excused))
     for label, place, own in wanted:

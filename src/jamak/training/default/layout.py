@@ -3,7 +3,8 @@
 import random
 from collections import deque
 from collections.abc import Iterator, Mapping
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,7 @@ from jamak.stages.base import Sighting, Stay, Text
 from jamak.stages.layout.graph import Recording, graph_of
 from jamak.synth.fonts import builtin_faces
 from jamak.synth.programmes import Noise, Programme, Shown, Wording, simulate
+from jamak.training.default.mistakes import noise_of, seen_by
 from jamak.training.default.optimiser import ConvMuon, rate_share
 
 Batch = dict[str, Any]
@@ -84,7 +86,8 @@ def _programmes(rng: random.Random, words: Wording, noise: Noise) -> Iterator[Pr
 class ProgrammeData(pl.LightningDataModule):
     """Endless programmes to train on, and fixed ones, in held-out sentences, to measure with.
 
-    `batch_size` counts programmes. `noise` sets fields of `Noise`.
+    `batch_size` counts programmes. With `detector`, a weights file, they get the mistakes that it makes on so many
+    rendered `scenes`. `noise` sets fields of `Noise` over those.
     """
 
     def __init__(
@@ -95,6 +98,8 @@ class ProgrammeData(pl.LightningDataModule):
         test_batches: int,
         reuse: int = 1,
         noise: Mapping[str, Any] | None = None,
+        detector: str | None = None,
+        scenes: int = 1000,
         download: bool = True,
         workers: int = 0,
         seed: int = 0,
@@ -102,13 +107,20 @@ class ProgrammeData(pl.LightningDataModule):
         super().__init__()
         if unknown := set(noise or ()) - set(vars(Noise())):
             raise UsageError(f"data.noise has no {min(unknown)}; it takes {', '.join(vars(Noise()))}")
-        self.batch_size, self.reuse, self.noise = batch_size, max(1, reuse), Noise(**noise or {})
+        self.batch_size, self.reuse = batch_size, max(1, reuse)
+        self.detector, self.scenes, self._given = detector, scenes, noise or {}
         self.counts = {"validation": validation_batches, "test": test_batches}
         self.download, self.workers, self.seed = download, workers, seed
         self._words: tuple[Wording, Wording] | None = None
 
     def prepare_data(self) -> None:
         self.words()
+
+    @cached_property
+    def noise(self) -> Noise:
+        if not self.detector:
+            return Noise(**self._given)
+        return replace(noise_of(seen_by(self.detector, self.scenes, download=self.download)), **self._given)
 
     def words(self) -> tuple[Wording, Wording]:
         if self._words is None:
