@@ -6,11 +6,14 @@ from importlib.util import find_spec
 from types import SimpleNamespace
 
 import pytest
+from PIL import Image
+from support.clips import Burn, paint
 from support.fake_reader import events, fake_video, jamak_command, names_read, wait_for
 from support.indexes import contents
+from support.own_nets import PlainDetector
 from support.ray_cluster import ENVIRONMENT, ray_cluster
 
-from jamak import Archive, UsageError
+from jamak import Archive, UsageError, paths, weights
 
 needs_ray = pytest.mark.skipif(not find_spec("ray"), reason="Ray is not built for every system and Python")
 
@@ -66,3 +69,16 @@ def test_a_cluster_without_a_gpu_says_so(archive, videos, monkeypatch, option, f
     fake_video(videos / "a.mp4", "가")
     with pytest.raises(UsageError, match=f"{flag} needs a GPU, and the Ray cluster at auto has none"):
         archive.index(videos, ray="auto", **option)
+
+
+@needs_ray
+def test_a_net_that_is_named_reaches_the_workers(tmp_path):
+    shipped = weights.load(paths.CHECKPOINTS / "detector.safetensors")
+    (net := PlainDetector(**shipped.config)).load_state_dict(shipped.state_dict())
+    weights.save(net, own := tmp_path / "own.safetensors")
+    Image.fromarray(paint([Burn("겨울 바다")], size=(320, 180))).save(tmp_path / "a.png")
+    flags = "--db", tmp_path / "a.db", "--device", "cpu", "--checkpoint", own, "--net", "support.own_nets:PlainDetector"
+    with ray_cluster() as address:
+        command = sys.executable, "-m", "jamak", "index", tmp_path / "a.png", "--ray", address, *flags
+        subprocess.run(command, env=os.environ | ENVIRONMENT, check=True, timeout=300)
+    assert [hit.text for hit in Archive(tmp_path / "a.db").search("겨울")] == ["겨울 바다"]

@@ -1,11 +1,13 @@
 import math
+from functools import partial
 
 import pytest
 import torch
+from support.clips import Burn, paint
 from support.fake_cuda import assert_runs_on_cuda
 from torch.nn import functional
 
-from jamak import hangul
+from jamak import hangul, paths, weights
 from jamak.models.alphabet import Alphabet
 from jamak.models.detector import LineDetector
 from jamak.models.layers import for_inference
@@ -132,3 +134,18 @@ def test_a_grown_detector_starts_with_its_parents_maps():
     inherit_detector(net.eval(), parent)
     pictures = torch.randint(256, (1, 3, 64, 96), dtype=torch.uint8)
     torch.testing.assert_close(net(pictures)[:, :7], parent(pictures)[:, [0, 1, 2, 3, 4, 5, 0]])
+
+
+@pytest.mark.parametrize("precision", ["auto", "float32"])
+def test_the_shape_of_a_batch_changes_nothing_that_the_nets_give(monkeypatch, precision):
+    monkeypatch.setenv("JAMAK_PRECISION", precision)
+    files = (paths.CHECKPOINTS / f"{name}.safetensors" for name in ("detector", "reader"))
+    detector, reader = (for_inference(weights.load(file), torch.device("cpu")) for file in files)
+    picture = torch.from_numpy(paint([Burn("겨울 바다")], size=(160, 90))).permute(2, 0, 1)
+    padded = functional.pad(picture, (0, 96, 0, 70), value=128)
+    crop = picture[:, 56:88, 18:142]
+    close = partial(torch.testing.assert_close, atol=0.1, rtol=0.02)  # bfloat16's rounding
+    with torch.inference_mode():
+        close(detector(padded[None])[..., :23, :40], detector(picture[None]))
+        wide, narrow = (reader(*stack_crops([crop], width)).heads[:, :32] for width in (256, 128))
+        close(wide.exp(), narrow.exp(), atol=0.02)

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from jamak.models import integers
-from jamak.models.layers import Conv
+from jamak.models.layers import Conv, without_padding
 
 STRIDE = 4  # pixels a cell of the output
 MULTIPLE = 32  # the input's sides are padded to this
@@ -84,11 +84,22 @@ class LineDetector(nn.Module):
         x = pictures.contiguous(memory_format=torch.channels_last)
         if height % MULTIPLE or width % MULTIPLE:
             x = nn.functional.pad(x, (0, -width % MULTIPLE, 0, -height % MULTIPLE), value=_MIDDLE)
+        trimmed = nn.Identity() if torch.is_grad_enabled() else without_padding(_own_blocks(x))
         if not isinstance(self.get_submodule(self.chain[0]), integers.IntegerConv):
             x = x.to(self.head.weight.dtype, copy=True).sub_(_MIDDLE).div_(_SPREAD)
         levels = []
         for down in self.down:
-            levels.append(x := down(x))
+            for layer in down.children():
+                x = trimmed(layer(x))
+            levels.append(x)
         for narrow, up, level in zip(self.narrow, self.up, levels[-2::-1], strict=True):
-            x = up(integers.add(nn.functional.interpolate(narrow(x), scale_factor=2.0), level))
+            x = trimmed(up(integers.add(nn.functional.interpolate(trimmed(narrow(x)), scale_factor=2.0), level)))
         return self.head(x)[..., : -(-height // STRIDE), : -(-width // STRIDE)].float()
+
+
+def _own_blocks(pictures: Tensor) -> Tensor:
+    """Which blocks of MULTIPLE pixels are no padding. That is plain grey, and lies below a picture and to its right."""
+    marked = pictures[:, 1, ::STRIDE, ::STRIDE] != _MIDDLE
+    rows, columns = (marked.any(other).unflatten(1, (-1, MULTIPLE // STRIDE)).any(2) for other in (2, 1))
+    rows, columns = (blocks.flip(1).cumsum(1).flip(1) > 0 for blocks in (rows, columns))
+    return rows[:, None, :, None] & columns[:, None, None]

@@ -1,6 +1,7 @@
 """Building blocks that the line detector and the line reader share."""
 
 import copy
+from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
@@ -40,6 +41,21 @@ class Conv(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         y = self.norm(self.conv(x))
         return (y.add_(x) if self.skip else y).relu_()
+
+
+def without_padding(inside: Tensor) -> Callable[[Tensor], Tensor]:
+    """A function that zeroes a layer's output, in place, outside each picture's own blocks: bool (N, 1, rows, columns).
+
+    The next layer then meets the picture's end as if it were alone, so the shape of a batch changes no answer.
+    """
+    if inside.device.type == "cpu" and inside.all():  # on a GPU, asking would make the host wait
+        return lambda x: x
+
+    @cache
+    def mask(size: torch.Size, dtype: torch.dtype) -> Tensor:
+        return nn.functional.interpolate(inside.to(dtype), size)
+
+    return lambda x: x.mul_(mask(x.shape[2:], x.dtype))
 
 
 class _Packed(nn.Module):

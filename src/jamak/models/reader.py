@@ -9,12 +9,13 @@ from torch import Tensor, nn
 
 from jamak import charset
 from jamak.models.alphabet import Alphabet, Steps
-from jamak.models.layers import Conv
+from jamak.models.layers import Conv, without_padding
 from jamak.ops.stroke import upright_stroke_filter
 
 HEIGHT = 32  # of a crop, in pixels
 STRIDE = 4  # pixels a step
 MARGIN = (0.25, 0.11)  # room at each end of the line, and above and below, in line heights
+_BLOCK = 64  # a crop is read as if it were padded to a multiple of these pixels, however wide its batch is
 _LAST_PLANE = 7  # layers of the trunk before it folds the rows into one
 _HANJA_WINDOW = 5  # steps that the Hanja head looks at, about a character
 _HANJA_DOUBT = 0.01  # the chance of a Hanja under which a step is spared that head
@@ -93,11 +94,13 @@ class LineReader(nn.Module):
     def features(self, crops: Tensor, widths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """The part of `forward` whose shapes are fixed: the heads, and (N, T, e) before and after the steps confer."""
         x = self._standardise(crops, widths).to(self.head.weight.dtype, memory_format=torch.channels_last)
-        for number, layer in enumerate(self.trunk):
-            if number == _LAST_PLANE:
-                columns = x = layer(self.extra(x))
-            else:
-                x = layer(x)
+        starts = torch.arange(0, crops.shape[3], STRIDE, device=crops.device) // _BLOCK * _BLOCK
+        trimmed = nn.Identity() if torch.is_grad_enabled() else without_padding(starts < widths.view(-1, 1, 1, 1))
+        for layer in (*self.trunk[:_LAST_PLANE], *self.extra):
+            x = trimmed(layer(x))
+        columns = x = trimmed(self.trunk[_LAST_PLANE](x))
+        for layer in self.trunk[_LAST_PLANE + 1 :]:
+            x = trimmed(layer(x))
         columns, x = columns[:, :, 0].transpose(1, 2), x[:, :, 0].transpose(1, 2)
         return self.alphabet(self.head(x)), columns, x
 

@@ -113,11 +113,11 @@ class VideoRun:
                     pieces += self.tracker.begin(sample, self._wanted(more[sample]))
             with inference.timed("fuse"):
                 self.fuser.feed(pieces)
-        now = film.time(samples[-1][0])
-        film.forget(samples[-1][0])
-        self._pieces += self.fuser.ripe(now, self.tracker.lines)
+                # Sample by sample, so that the size of a batch does not change what is pooled or remembered.
+                self._pieces += self.fuser.ripe(film.time(sample), self.tracker.lines)
+            film.forget(sample)
         if len(self._pieces) >= inference.compute.pieces:
-            self._read(now)
+            self._read(film.time(samples[-1][0]))
 
     def _wanted(self, lines: Iterable[Line]) -> list[Line]:
         return [line for line in lines if self.inference.wanted(line, self.film.width, self.film.height)]

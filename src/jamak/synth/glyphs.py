@@ -22,7 +22,7 @@ Ink = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Setting:
+class ScanSetting:
     """One way to print, copy and scan a page."""
 
     points: int
@@ -32,7 +32,8 @@ class Setting:
     threshold: int  # grey levels below it are ink
 
 
-SETTINGS = tuple(Setting(*s) for s in product((12, 13, 14), (-3, 0, 3), (0, 1, 2), (200, 240, 280), (140, 180, 220)))
+_PHD08_CHOICES = (12, 13, 14), (-3, 0, 3), (0, 1, 2), (200, 240, 280), (140, 180, 220)
+PHD08_SCANS = tuple(ScanSetting(*chosen) for chosen in product(*_PHD08_CHOICES))
 # Font sizes in pixels, ends exclusive, that give the three classes of Ham et al.'s Table 4.
 WEB_SIZES = {"small": (11, 15), "medium": (16, 31), "large": (34, 65)}
 
@@ -86,15 +87,15 @@ class Scanner:
         grain = cv2.GaussianBlur(rng.standard_normal((1024, 1024), np.float32), (0, 0), 0.7)
         self.grain = grain / grain.std()
 
-    def scans(self, face: Face, char: str, settings: Sequence[Setting]) -> Iterator[Ink]:
+    def scans(self, face: Face, char: str, settings: Sequence[ScanSetting]) -> Iterator[Ink]:
         return self.scans_of(master(face, char), settings)
 
-    def scans_of(self, drawn: NDArray[np.uint8], settings: Sequence[Setting]) -> Iterator[Ink]:
+    def scans_of(self, drawn: NDArray[np.uint8], settings: Sequence[ScanSetting]) -> Iterator[Ink]:
         """`scans` of a `master`."""
         page = cv2.GaussianBlur(drawn.astype(np.float32) / 255, (0, 0), 0.8)  # or shrinking it would alias
         return (self._scan(page, setting) for setting in settings)
 
-    def _scan(self, page: np.ndarray, setting: Setting) -> Ink:
+    def _scan(self, page: np.ndarray, setting: ScanSetting) -> Ink:
         middle = len(page) / 2
         scale = setting.points / 72 * setting.dpi / _MASTER_EM
         matrix = cv2.getRotationMatrix2D((middle, middle), setting.degrees, scale)

@@ -9,7 +9,7 @@ from support.training import final_metrics, train
 from jamak.errors import UsageError
 from jamak.synth import glyphs
 from jamak.synth.fonts import builtin_faces
-from jamak.synth.glyphs import SETTINGS, Scanner, Setting, draw, find_faces
+from jamak.synth.glyphs import PHD08_SCANS, Scanner, ScanSetting, draw, find_faces
 from jamak.synth.mpegglyphs import through_mpeg1
 from jamak.training import progress
 from jamak.training.papers.distort import distort, photocopy
@@ -34,7 +34,7 @@ def test_the_papers_split_shares_no_setting(monkeypatch):
     used, scans = [], Scanner.scans
     monkeypatch.setattr(Scanner, "scans", lambda *arguments: used.append(arguments[-1]) or scans(*arguments))
     assert {name: len(s) for name, s in sets().items()} == {"train": 40, "val": 20, "seen": 8, "unseen": 4, "web": 6}
-    assert len(set(SETTINGS)) == 243
+    assert len(set(PHD08_SCANS)) == 243
     assert [len(set(settings)) for settings in used] == [17] * 4 + [1] * 4
 
 
@@ -50,7 +50,7 @@ def test_seeded_and_cached_and_a_damaged_cache_is_remade(cache, monkeypatch):
 
 
 def test_the_factors_act():
-    settings = [Setting(12, 0, 0, 200, 140), Setting(12, 0, 0, 200, 220), Setting(14, 0, 0, 280, 140)]
+    settings = [ScanSetting(12, 0, 0, 200, 140), ScanSetting(12, 0, 0, 200, 220), ScanSetting(14, 0, 0, 280, 140)]
     plain, dark, large = Scanner(np.random.default_rng(0)).scans(builtin_faces()[0], "한", settings)
     assert dark.sum() > 1.3 * plain.sum()
     assert len(large) > 1.4 * len(plain)
@@ -127,7 +127,7 @@ def test_hier6_learns_from_a_phd08_folder(tmp_path):
     for char in "가고과각곡곽":
         lines = []
         for font, face in enumerate(builtin_faces()):
-            for number, ink in enumerate(scanner.scans(face, char, SETTINGS[::25])):
+            for number, ink in enumerate(scanner.scans(face, char, PHD08_SCANS[::25])):
                 rows = (" ".join(map(str, row)) for row in ink.astype(int))
                 lines += [f"S_{font}_0_0_0_{number}", "{} {}".format(*ink.shape), *rows, ""]
         (folder / f"{char}.txt").write_text("\n".join(lines))

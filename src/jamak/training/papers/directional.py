@@ -19,7 +19,7 @@ from jamak.errors import UsageError
 from jamak.models.directional import ZONINGS, EdgeTable, StrokeTable
 from jamak.ops.strokecounts import TICKS, StrokeThresholds
 from jamak.synth.fonts import Face
-from jamak.synth.glyphs import Scanner, Setting, draw, find_faces, syllable_sample
+from jamak.synth.glyphs import Scanner, ScanSetting, draw, find_faces, syllable_sample
 from jamak.synth.mpegglyphs import shrink, through_mpeg1
 from jamak.training.papers.directional_paper import EDGES, MENDED, METHODS, fill, font_by_font, right_answers
 from jamak.training.papers.glyphsets import Batch, GlyphSet, Sample, cached_sets, font_key, process_share
@@ -31,7 +31,7 @@ TESTS = ("clean", "mpeg1")
 _EM = 96  # pixels: the size of the reference glyphs
 _CLEAN_SIZES = (32, 56)
 _SCANNED = 500  # glyphs a font, as many as the paper scanned
-_SCAN = Setting(points=12, degrees=0, copies=0, dpi=280, threshold=140)  # the paper does not say how
+_SCAN = ScanSetting(points=12, degrees=0, copies=0, dpi=280, threshold=140)  # the paper does not say how
 _PAPER_FONTS = 2  # the first of data.fonts stand for its Gulim and Dotum
 
 

@@ -14,18 +14,18 @@ from jamak import hangul
 from jamak.errors import UsageError
 from jamak.ops.glyphs import normalise
 from jamak.synth.fonts import Face
-from jamak.synth.glyphs import MASTER_SIDE, SETTINGS, Ink, Scanner, master
+from jamak.synth.glyphs import MASTER_SIDE, PHD08_SCANS, Ink, Scanner, master
 from jamak.synth.restyle import restyle
 from jamak.training.papers.glyphsets import Batch, stacked
 
-_LEVELS = np.unique([setting.threshold for setting in SETTINGS], return_inverse=True)[1]
+_LEVELS = np.unique([setting.threshold for setting in PHD08_SCANS], return_inverse=True)[1]
 
 
 class FreshScans(Dataset):
     """An item is a syllable in a font at one scan threshold, and a group is a font at one threshold.
 
-    `allowed` (fonts, syllables, settings) says in which of `SETTINGS` each may be scanned. A batch is a function of its
-    indices, so processes and resumed runs need share no random state.
+    `allowed` (fonts, syllables, settings) says in which of `PHD08_SCANS` each may be scanned. A batch is a function of
+    its indices, so processes and resumed runs need share no random state.
     """
 
     def __init__(self, faces: Sequence[Face], syllables: NDArray[np.int64], allowed: NDArray[np.bool_], seed: int):
@@ -46,7 +46,7 @@ class FreshScans(Dataset):
         for (font, place, level), syllable in zip(self.items[indices], self.syllables[chosen].tolist(), strict=True):
             settings = np.flatnonzero(self.allowed[font, place] & (level == _LEVELS))
             page = _master(self.faces[font], syllable)
-            inks += self.scanner.scans_of(page, [SETTINGS[settings[rng.integers(len(settings))]]])
+            inks += self.scanner.scans_of(page, [PHD08_SCANS[settings[rng.integers(len(settings))]]])
         return _normalised(inks), self.syllables[chosen], chosen
 
 
@@ -69,7 +69,7 @@ class Restyled:
             char = hangul.COMMON_SYLLABLES[syllable]
             face = next(self.faces[i] for i in rng.permutation(len(self.faces)) if self.faces[i].has(char))
             page = restyle(_master(face, syllable), rng)
-            inks += self.scanner.scans_of(page, [SETTINGS[rng.integers(len(SETTINGS))]])
+            inks += self.scanner.scans_of(page, [PHD08_SCANS[rng.integers(len(PHD08_SCANS))]])
         return torch.cat([glyphs, _normalised(inks)]), torch.cat([syllables, torch.from_numpy(added)]), indices
 
 

@@ -16,7 +16,7 @@ from jamak import hangul
 from jamak.errors import InputError, UsageError
 from jamak.synth import phd08
 from jamak.synth.fonts import Face
-from jamak.synth.glyphs import SETTINGS, WEB_SIZES, Scanner, Setting, find_faces, syllable_sample, web_glyph
+from jamak.synth.glyphs import PHD08_SCANS, WEB_SIZES, Scanner, ScanSetting, find_faces, syllable_sample, web_glyph
 from jamak.training.papers.focus import FocusSampler
 from jamak.training.papers.fresh import FreshScans, Restyled
 from jamak.training.papers.glyphsets import GlyphSet, Sample, cached_sets, font_key, process_share
@@ -59,9 +59,9 @@ class GlyphData(LightningDataModule):
         workers: int = 0,
     ) -> None:
         super().__init__()
-        if min(train, val, test, web) < 1 or train + val + test > len(SETTINGS):
+        if min(train, val, test, web) < 1 or train + val + test > len(PHD08_SCANS):
             raise UsageError(
-                f"data.train, val, test and web must be 1 or more, the first three {len(SETTINGS)} at most"
+                f"data.train, val, test and web must be 1 or more, the first three {len(PHD08_SCANS)} at most"
             )
         if not fonts or not unseen_fonts or batch_size < 2:
             raise UsageError("data.fonts and data.unseen_fonts each need a font, and data.batch_size is 2 or more")
@@ -112,11 +112,11 @@ class GlyphData(LightningDataModule):
             self.group_names["unrelated"] = [face.path.stem for face in faces]
         self.sets = sets
 
-    def seen_settings(self) -> list[Setting]:
+    def seen_settings(self) -> list[ScanSetting]:
         """How each glyph of the stand-in's `seen` set was scanned."""
         tested = slice(self.splits.index("seen"), len(self.splits))
         fonts = range(len(self.group_names["seen"]))
-        return [SETTINGS[index] for font in fonts for order in self._orders(font) for index in order[tested]]
+        return [PHD08_SCANS[index] for font in fonts for order in self._orders(font) for index in order[tested]]
 
     def state_dict(self) -> dict[str, Tensor]:
         return {} if self.sampler is None else {"losses": self.sampler.losses}
@@ -154,7 +154,7 @@ class GlyphData(LightningDataModule):
     def _orders(self, font: int) -> list[np.ndarray]:
         """For each syllable, the order in which the sets take their settings."""
         rng = np.random.default_rng([self.seed, 2, font])
-        return [rng.permutation(len(SETTINGS)) for _ in self.syllables]
+        return [rng.permutation(len(PHD08_SCANS)) for _ in self.syllables]
 
     def _fresh_scans(self) -> FreshScans:
         faces = find_faces(self.fonts)
@@ -168,7 +168,7 @@ class GlyphData(LightningDataModule):
             count, place = len(splits) * len(self.syllables), f"font {font + 1} of {len(faces)}"
             syllables = progress(self.syllables, f"Scanning {count:,} glyphs of {face.path.stem} ({place})")
             for syllable, order in zip(syllables, self._orders(font), strict=True):
-                settings = [SETTINGS[index] for index in order[: len(splits)]]
+                settings = [PHD08_SCANS[index] for index in order[: len(splits)]]
                 inks = scanner.scans(face, hangul.COMMON_SYLLABLES[syllable], settings)
                 yield from (Sample(split, ink, syllable, font) for split, ink in zip(splits, inks, strict=True))
 
