@@ -21,7 +21,7 @@ def ticker(c: Canvas) -> None:
         text = rng.choice([w.clock, w.clock, w.brand])(rng)
         left = c.after(c.put(text, "logo", tabs, (0, c.seconds), (left, y), size, c.dress(0.9), "left")[0], 1)[0]
     crawls, quotes, tabbed = c.chance(0.3), c.chance(0.2), c.chance(0.4)
-    for span in c.spans(3, 9, rng.choice([0, 0.3]), cut=0):
+    for span in c.spans(3, rng.choice([9, 9, 25]), rng.choice([0, 0.3]), cut=0):
         x = left
         if tabbed and not crawls:
             x = c.after(c.put(w.noun(rng)[:2], "logo", tabs, span, (x, y), size, dress, "left")[0], 1)[0]
@@ -144,7 +144,7 @@ def _name_spans(c: Canvas, every_turn: bool) -> list[Span]:
 
 
 def names(c: Canvas) -> None:
-    """A name with its title: in one line, side by side, or on two rows."""
+    """A name with its title: in one line, side by side, or on two rows. Its strap may tell the story instead."""
     rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.03, 0.07), c.dress(0.65)
     size *= c.between(1, 2) if c.chance(0.6 if c.programme.genre == "variety" else 0.1) else 1
     form = rng.choices(["line", "row", "stack", "bare"], [43, 21, 22, 14])[0]
@@ -155,13 +155,17 @@ def names(c: Canvas) -> None:
     y = min(c.foot - c.tall(size) * lift, rng.uniform(0.7, 0.93))
     y = rng.uniform(0.3, 0.75) if c.chance(0.1) else y
     people = [(w.person(rng), w.post(rng)) for _ in range(rng.choice([2, 3, 9]))]
+    stories, story_lane = c.chance(0.3), c.lane()
     for span in _name_spans(c, c.chance(0.35)):
         (name, post), align = rng.choice(people), rng.choice(sides)
         level = y if y < 0.6 else min(y, c.clear_above(span) - c.tall(size) * lift)
         x, first = {"left": margin, "right": 1 - margin, "centre": 0.5}[align], len(c.programme.lines)
         name += f"({rng.randint(8, 90)})" * c.chance(0.05)
         (one, large), (other, less) = [(name, size), (post, small)][:: -1 if title_first else 1]
-        if form in ("line", "bare"):
+        if stories and c.chance(0.5):
+            text = " ".join(_tail(rng.choice([w.headline, w.title])(rng), rng.uniform(9, 18)))
+            c.put(text, "headline", story_lane, span, (x, level), size, dress, align)
+        elif form in ("line", "bare"):
             text = name if form == "bare" else one + divider + other + ")" * (divider == "(")
             c.put(text, "name", lane, span, (x, level), size, dress, align)
         elif form == "row":
