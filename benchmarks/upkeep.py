@@ -1,8 +1,9 @@
-"""What looking after a large archive costs: a night with nothing new, and a merge.
+"""What looking after a large archive costs: a night with nothing new, a merge and an export.
 
-    python benchmarks/upkeep.py /tmp/upkeep
+    python benchmarks/upkeep.py /tmp/upkeep --indexes small.db big.db
 
-The videos are made up, and their readings are stored directly. Each figure is of one `jamak` process, start included.
+The videos are made up, and their readings are stored directly. benchmarks/search.py makes indexes of any size. Each
+figure is of one `jamak` process, start included.
 """
 
 import argparse
@@ -13,7 +14,7 @@ import sys
 import time
 from pathlib import Path
 
-from jamak import Caption, Reading, Shot
+from jamak import Archive, Caption, Reading, Shot
 from jamak.archive import content
 from jamak.index import store
 from jamak.index.database import opened, transaction
@@ -27,13 +28,10 @@ LAUNCH = (
 )
 
 
-def reading(path: str, lines: int, chance: random.Random) -> Reading:
-    def text() -> str:
-        return " ".join("".join(chance.choices(SYLLABLES, k=3)) for _ in range(4))
-
-    box = (100, 600, 1100, 660)
-    captions = tuple(Caption(text(), 3.0 * n, 3.0 * n + 2, box, 0.9, "caption", "subtitle", n) for n in range(lines))
-    return Reading(path, 1280, 720, 3.0 * lines, (Shot(0.0, 3.0 * lines),), captions)
+def reading(path: str, chance: random.Random) -> Reading:
+    text = " ".join("".join(chance.choices(SYLLABLES, k=3)) for _ in range(4))
+    caption = Caption(text, 0.0, 2.0, (100, 600, 1100, 660), 0.9, "caption", "subtitle", 0)
+    return Reading(path, 1280, 720, 3.0, (Shot(0.0, 3.0),), (caption,))
 
 
 def make_archive(folder: Path, index: Path, files: int) -> None:
@@ -50,34 +48,26 @@ def make_archive(folder: Path, index: Path, files: int) -> None:
                         path.with_suffix(".proxy.mp4").touch()
                     name, status = str(path), path.stat()
                     stamp = Content(status.st_size, status.st_mtime_ns, content.sample(name), content.digest(name))
-                    store.save(db, name, store.Result(reading(name, 1, chance), stamp, "none"))
+                    store.save(db, name, store.Result(reading(name, chance), stamp, "none"))
 
 
-def make_other(index: Path, captions: int) -> None:
-    chance = random.Random(0)
-    with opened(index, create=True) as db:
-        for number in range(captions // 1000):
-            name = f"/archive/{number}.ts"
-            store.save(db, name, store.Result(reading(name, 1000, chance), Content(number, 0, name, name), "none"))
-
-
-def measure(title: str, *arguments: object) -> dict[str, object]:
-    """Run `jamak`, print what it took, and return its JSON."""
+def measure(title: str, *arguments: object) -> str:
+    """Run `jamak`, print what it took, and return what it printed."""
     began = time.monotonic()
-    command = [sys.executable, "-m", "jamak", *map(str, arguments), "--format", "json"]
+    command = [sys.executable, "-m", "jamak", *map(str, arguments)]
     done = subprocess.run([sys.executable, "-c", LAUNCH, *command], capture_output=True, text=True, check=True)
-    output, usage = done.stdout.splitlines()
+    output, _, usage = done.stdout.rstrip().rpartition("\n")
     cpu, peak = map(float, usage.split())
     megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"| {title} | {cpu:.1f} s | {time.monotonic() - began:.1f} s | {megabytes:.0f} MB |", flush=True)
-    return dict(json.loads(output))
+    return output
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path, help="a new folder to work in")
     parser.add_argument("--files", type=int, default=100_000, help="in the night's archive; 0 skips it")
-    parser.add_argument("--captions", type=int, nargs="*", default=[100_000, 1_000_000], help="in each merged index")
+    parser.add_argument("--indexes", type=Path, nargs="*", default=[], help="to export and to merge")
     arguments = parser.parse_args()
     folder = arguments.folder.resolve()
     folder.mkdir(parents=True)
@@ -87,12 +77,16 @@ def main() -> None:
         make_archive(folder / "videos", index, files)
         options = "--exclude", "*.proxy.mp4", "--pattern", "{channel}/{programme}/{date}_*"
         measure("The first run after an upgrade", "index", folder / "videos", *options, "--db", index)
-        night = measure(f"A night with nothing new, {files:,} files", "index", "--db", index)
+        title = f"A night with nothing new, {files:,} files"
+        night = json.loads(measure(title, "index", "--db", index, "--format", "json"))
         assert (night["unchanged"], night["read"]) == (files, 0)
-    for captions in arguments.captions:
-        make_other(other := folder / f"other-{captions}.db", captions)
-        merged = measure(f"Merging {captions:,} captions", "merge", other, "--db", folder / f"merged-{captions}.db")
-        assert merged["added"] == captions // 1000
+    for number, other in enumerate(arguments.indexes):
+        status = Archive(other).status()
+        lines, merged = f"{status.captions:,} captions", folder / f"merged-{number}.db"
+        for name in ("csv", "parquet"):
+            measure(f"Exporting {lines} to a .{name}", "export", "--db", other, "-o", folder / f"{number}.{name}")
+        said = json.loads(measure(f"Merging {lines}", "merge", other, "--db", merged, "--format", "json"))
+        assert said["added"] == status.files
 
 
 if __name__ == "__main__":
