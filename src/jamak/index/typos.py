@@ -75,34 +75,39 @@ def _edits(jamo: str) -> Iterator[str]:
 
 
 @lru_cache(maxsize=256)  # a query's words are tried together and apart
-def _respelt(syllables: str) -> frozenset[str]:
-    return frozenset(filter(None, map(_assemble, set(_edits("".join(map(_spell, syllables)))))))
+def _respelt(syllables: str) -> list[Slip]:
+    """The slips within one or two syllables, each without the letters that it leaves as they are."""
+    groups: defaultdict[tuple[int, int, int], set[str]] = defaultdict(set)
+    for mend in set(filter(None, map(_assemble, set(_edits("".join(map(_spell, syllables))))))) - {syllables}:
+        start, stop = 0, len(syllables)
+        while mend and start < stop and mend[0] == syllables[start]:
+            start, mend = start + 1, mend[1:]
+        while mend and start < stop and mend[-1] == syllables[stop - 1]:
+            stop, mend = stop - 1, mend[:-1]
+        groups[start, stop, len(mend)].add(mend)
+    return [Slip(*place, frozenset(mends)) for place, mends in groups.items()]
 
 
-def _mended(word: str) -> Iterator[tuple[int, int, str]]:
+def _placed(word: str) -> Iterator[tuple[int, Slip]]:
+    """Slips, each with the place in the word from which it counts."""
     for start, char in enumerate(word):
         if char in _LATIN and len(word) >= _SHORTEST_LATIN:
-            yield from ((start, start + 1, other) for other in _LATIN)
+            yield start, Slip(0, 1, 1, _LATIN - {char})
     # A slip can move a consonant over to the next syllable (대통령, 대토영), so syllables are taken in pairs.
     for run in re.finditer("[가-힣ㄱ-ㅣ]+", word):
         for start in range(run.start(), max(run.end() - 1, run.start() + 1)):
             stop = min(start + 2, run.end())
             if not any(map(_is_jamo, word[:start] + word[stop:])):
-                yield from ((start, stop, mend) for mend in _respelt(word[start:stop]))
+                yield from ((start, slip) for slip in _respelt(word[start:stop]))
 
 
 def slips(word: str) -> list[Slip]:
     """Every other spelling that is one jamo, Latin letter or digit away from the folded `word`."""
-    groups: defaultdict[tuple[int, int, int], set[str]] = defaultdict(set)
-    for start, stop, mend in _mended(word):
-        if mend == word[start:stop] or len(word) - (stop - start) + len(mend) < min(2, len(word)):
-            continue
-        while mend and start < stop and mend[0] == word[start]:
-            start, mend = start + 1, mend[1:]
-        while mend and start < stop and mend[-1] == word[stop - 1]:
-            stop, mend = stop - 1, mend[:-1]
-        groups[start, stop, len(mend)].add(mend)
-    return [Slip(*place, frozenset(mends)) for place, mends in sorted(groups.items())]
+    groups: defaultdict[tuple[int, int, int], frozenset[str]] = defaultdict(frozenset)
+    for at, slip in _placed(word):
+        if len(word) - (slip.stop - slip.start) + slip.size >= min(2, len(word)):
+            groups[at + slip.start, at + slip.stop, slip.size] |= slip.mends
+    return [Slip(*place, mends) for place, mends in sorted(groups.items())]
 
 
 def as_korean_keys(text: str) -> str | None:

@@ -148,10 +148,17 @@ class Word:
                 end = stop
                 yield start, stop
         if not end and self._slips:
-            for start in range(len(line)):
-                if start >= end and (stop := self._follow_with_slip(line, start)):
+            for start, char in enumerate(line):
+                if char in self._openers and start >= end and (stop := self._follow_with_slip(line, start)):
                     end = stop
                     yield start, stop
+
+    @cached_property
+    def _openers(self) -> frozenset[str]:
+        """The characters with which a forgiven match can begin."""
+        first = [slip for slip in self._slips if not slip.start]
+        mended = {mend[0] for slip in first for mend in slip.mends if mend}
+        return self._accepts[0].union(mended, *(self._accepts[slip.stop] for slip in first if not slip.size))
 
     def _follow(self, line: str, at: int, first: int, last: int) -> int | None:
         """Where the word's characters from `first` up to `last` end, if the line has them at `at`."""
