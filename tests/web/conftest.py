@@ -17,6 +17,7 @@ import pytest
 import uvicorn
 from PIL import Image
 from support.indexes import line, put_real
+from support.names import MARKUP_NAME
 from support.numbered import numbered, numbered_clip
 
 from jamak import Archive, Caption, Reading, Shot
@@ -41,7 +42,7 @@ def footage(tmp_path_factory):
     folder = tmp_path_factory.mktemp("footage")
     plain = numbered_clip(folder / "news.mp4", 200)
     stream = numbered_clip(folder / "방송.ts", 600, codec="mpeg2video", offset=1000, sound=24)
-    still = folder / "<img src=x onerror=alert(1)>.png"
+    still = folder / MARKUP_NAME
     Image.fromarray(numbered(7)).save(still)
     lines = {
         plain: [("서울에서 첫눈", 1, 2, 0.99), ("대통령 담화", 4, 7, 0.95), ("김칠수 기자", 6, 8, 0.3)],

@@ -5,6 +5,7 @@ import re
 import pytest
 from support.fake_reader import wait_for
 from support.indexes import texts
+from support.names import MARKUP_NAME
 
 pytestmark = pytest.mark.browser
 
@@ -107,9 +108,9 @@ def test_captions_and_names_stay_text_in_either_language_and_a_narrow_window(pag
     page.get_by_role("button", name="Try near matches").click()
     expect(page.locator(".hit .text")).to_have_text("<b>굵게</b> & 𠮷 <script>alert(1)</script>")
     expect(page.locator(".hit mark").first).to_have_text("<script>")
-    expect(page.locator(".hit .place .name")).to_have_text("<img src=x onerror=alert(1)>.png")
+    expect(page.locator(".hit .place .name")).to_have_text(MARKUP_NAME)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.locator(".hit").click()
     expect(page.locator("#still img")).to_have_js_property("naturalWidth", 192)
-    expect(page.locator("#player-name")).to_have_text("<img src=x onerror=alert(1)>.png")
+    expect(page.locator("#player-name")).to_have_text(MARKUP_NAME)
     assert page.locator("#player").evaluate("(dialog) => dialog.scrollWidth") <= 360
