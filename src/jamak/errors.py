@@ -29,4 +29,6 @@ class JamakWarning(UserWarning):
 
 def cause_of(error: OSError) -> str:
     """The system's reason, worded to follow a file's name."""
+    if isinstance(error, FileNotFoundError) and error.errno:  # Windows has several wordings, in the user's language
+        return os.strerror(error.errno).lower()
     return (error.strerror or str(error)).lower()

@@ -73,7 +73,7 @@ def test_only_new_failures_fail_the_night(videos):
     assert [jamak("index").exit_code for _ in range(2)] == [1, 0]
 
 
-@pytest.mark.parametrize(("leaves_a_folder", "cause"), [(True, "holds no videos now"), (False, "no such|cannot find")])
+@pytest.mark.parametrize(("leaves_a_folder", "cause"), [(True, "holds no videos now"), (False, "no such file")])
 def test_a_disk_that_is_not_mounted_fails_every_night(archive, videos, tmp_path, leaves_a_folder, cause):
     fake_video(videos / "a.ts", "하나")
     (tmp_path / "never filled").mkdir()

@@ -87,10 +87,9 @@ def overwrite_and_set_the_time_back(path):
 @pytest.mark.parametrize("is_recent", [True, False])
 @pytest.mark.parametrize("change", [overwrite, overwrite_and_set_the_time_back])
 def test_a_file_that_changes_at_the_same_size_while_it_is_read(archive, videos, monkeypatch, change, is_recent):
-    if not is_recent:
-        if os.name == "nt" and change is not overwrite:
-            pytest.skip("Windows has no status-change time")
-        monkeypatch.setattr("jamak.archive.copying.RECENT_SECONDS", -1)
+    if os.name == "nt" and change is not overwrite and not is_recent:
+        pytest.skip("Windows has no status-change time")
+    monkeypatch.setattr("jamak.archive.copying.RECENT_SECONDS", float("inf") if is_recent else -1)
     look_alike(videos / "a.ts", "old")
     with monkeypatch.context() as patch:
         while_reading(patch, change)

@@ -47,10 +47,11 @@ def _needs_hash(db: sqlite3.Connection, found: Found, file: File) -> bool:
         return True
     if db.execute(query, [found.size, file.content.sample, file.content.digest]).fetchone():
         return True
-    if (file.content.ctime_ns, file.content.inode) == (found.ctime_ns, found.inode):  # its folder moved, and not it
+    same_name = os.path.basename(file.path) == os.path.basename(found.path)
+    same_inode = file.content.inode == found.inode
+    if same_name and same_inode and file.content.ctime_ns == found.ctime_ns:  # its folder moved, and not it
         return False
-    is_same_file = file.content.inode == found.inode or os.path.basename(file.path) == os.path.basename(found.path)
-    return found.size <= SMALL_BYTES or not file.duration or not is_same_file
+    return found.size <= SMALL_BYTES or not file.duration or not (same_name or same_inode)
 
 
 def confirm(db: sqlite3.Connection, found: Found) -> bool:
