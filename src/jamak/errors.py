@@ -27,8 +27,9 @@ class JamakWarning(UserWarning):
     """The work went on, but a part was lost: a damaged video, say."""
 
 
-def cause_of(error: OSError) -> str:
-    """The system's reason, worded to follow a file's name."""
+def cause_of(error: Exception) -> str:
+    """An error's own reason, worded to follow a file's name."""
     if isinstance(error, FileNotFoundError) and error.errno:  # Windows has several wordings, in the user's language
         return os.strerror(error.errno).lower()
-    return (error.strerror or str(error)).lower()
+    words = getattr(error, "strerror", None) or str(error) or type(error).__name__
+    return words[0].lower() + words[1:].split("\n")[0]

@@ -12,9 +12,8 @@ from jamak import registry
 from jamak.archive.capacity import NEEDS, Node, gpu_shares, needs_gpu
 from jamak.archive.jobs import Died, Job, Message, Setup, work
 from jamak.archive.workers import Worker
-from jamak.errors import JamakError, UsageError
+from jamak.errors import JamakError, UsageError, cause_of
 from jamak.options import ReadOptions
-from jamak.video.files import cause_of
 
 try:
     import ray

@@ -11,9 +11,9 @@ from jamak.archive.claims import Claims
 from jamak.archive.content import Found
 from jamak.archive.jobs import Died, Failed, Job
 from jamak.archive.supervisor import Supervisor
+from jamak.errors import cause_of
 from jamak.index import files
 from jamak.index.store import Result
-from jamak.video.files import cause_of
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,12 +11,12 @@ from typing import Protocol
 
 from jamak.archive import content, copying
 from jamak.archive.settings import settings_of
-from jamak.errors import InputError, JamakError, JamakWarning, UsageError
+from jamak.errors import InputError, JamakError, JamakWarning, UsageError, cause_of
 from jamak.index.files import Content, Splices
 from jamak.index.store import Result
 from jamak.options import ReadOptions
 from jamak.results import Reading
-from jamak.video.files import ReadFault, cause_of, is_video, read_head
+from jamak.video.files import ReadFault, is_video, read_head
 
 # Workers find their reader by name, so that only they import torch.
 LOADER = "jamak.archive.jobs:load_pipeline"

@@ -9,7 +9,7 @@ from pathlib import Path
 from PIL import Image
 
 from jamak.archive import content
-from jamak.errors import InputError
+from jamak.errors import InputError, cause_of
 from jamak.formats import write_whole
 from jamak.index import corrections
 from jamak.index.database import transaction
@@ -17,7 +17,6 @@ from jamak.index.files import File
 from jamak.results import Box, Caption
 from jamak.textfile import read_text
 from jamak.video import is_still, load_still, seeking
-from jamak.video.files import cause_of
 
 _PREFIX = "review-"
 

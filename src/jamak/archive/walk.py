@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from jamak.archive import sidecars
-from jamak.errors import InputError
+from jamak.errors import InputError, cause_of
 from jamak.index.files import fold_path
-from jamak.video.files import cause_of, is_wanted
+from jamak.video.files import is_wanted
 
 # Where systems keep deleted files and thumbnails. Names that start with a dot are passed over too.
 _CLUTTER = frozenset({"$RECYCLE.BIN", "System Volume Information", "@eaDir", "#recycle", "lost+found", "__MACOSX"})

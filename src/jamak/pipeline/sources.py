@@ -15,9 +15,8 @@ from numpy.typing import NDArray
 from PIL import Image
 from torch import Tensor
 
-from jamak.errors import InputError, UsageError
+from jamak.errors import InputError, UsageError, cause_of
 from jamak.video import MAX_PIXELS, is_still, load_still
-from jamak.video.files import cause_of
 from jamak.video.frames import Pixels
 from jamak.video.stills import pixels_of
 

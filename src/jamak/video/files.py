@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from jamak.errors import InputError
+from jamak.errors import InputError, cause_of
 from jamak.video.tables import framing
 
 MAX_SIDE = 8192  # of a square; a picture of another shape may have as many pixels
@@ -89,12 +89,6 @@ def read_head(path: str | os.PathLike[str]) -> bytes:
     if not head:
         raise InputError(path, "the file is empty")
     return head
-
-
-def cause_of(error: Exception) -> str:
-    """An error's own words, to follow a file's name."""
-    words = getattr(error, "strerror", None) or str(error) or type(error).__name__
-    return words[0].lower() + words[1:].split("\n")[0]
 
 
 def check_size(path: str | os.PathLike[str], width: int, height: int) -> None:

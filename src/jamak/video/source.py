@@ -3,8 +3,8 @@
 import os
 from collections.abc import Callable
 
-from jamak.errors import InputError
-from jamak.video.files import cause_of, disk_fault
+from jamak.errors import InputError, cause_of
+from jamak.video.files import disk_fault
 
 
 class Source:

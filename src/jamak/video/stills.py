@@ -8,9 +8,9 @@ from contextlib import contextmanager
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
 
-from jamak.errors import InputError, JamakWarning
+from jamak.errors import InputError, JamakWarning, cause_of
 from jamak.video.backdrop import backdrop_for
-from jamak.video.files import cause_of, check_size, disk_fault, quietly, read_head, too_large
+from jamak.video.files import check_size, disk_fault, quietly, read_head, too_large
 from jamak.video.frames import Pixels
 
 # Pillow opens many more, and some of those by running other programs.

@@ -14,11 +14,10 @@ import cv2
 import numpy as np
 
 from jamak.archive.pictures import splices_of
-from jamak.errors import InputError
+from jamak.errors import InputError, cause_of
 from jamak.index.files import File
 from jamak.video import seeking
 from jamak.video.container import open_input
-from jamak.video.files import cause_of
 from jamak.video.frames import Frame
 from jamak.video.planes import Framer
 from jamak.web.sound import add_sound

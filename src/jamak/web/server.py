@@ -11,9 +11,8 @@ from contextlib import suppress
 import uvicorn
 from fastapi import FastAPI
 
-from jamak.errors import JamakError
+from jamak.errors import JamakError, cause_of
 from jamak.index.database import opened
-from jamak.video.files import cause_of
 from jamak.web.app import create_app
 from jamak.web.guard import token_for
 
