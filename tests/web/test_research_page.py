@@ -8,7 +8,7 @@ import pytest
 from support.indexes import line, put, put_lines, put_real
 
 from jamak import Reading
-from jamak.archive import sidecars
+from jamak.archive import folders, sidecars
 from jamak.index import store
 from jamak.index.database import opened
 
@@ -80,10 +80,14 @@ def test_from_the_home_page_to_a_rundown_its_downloads_and_its_date(page, expect
     with opened(archive.db) as db:
         store.fail(db, "/tv/broken.ts", "the file is empty")
         store.note_unreadable(db, [], {"/tv/locked": "permission denied"})
+        folders.remember(db, ["/tv/disk"], folders.FolderOptions())
+        folders.note_done(db, ["/tv/disk"])
+        folders.note_walk(db, "/tv/disk", False, "it holds no videos now")
     page.reload()
     expect(page.locator(".day")).to_have_text(["2020-01-07 (화)", "2019-04-13 (토)", "2019-04-12 (금)", "날짜 없음"])
     expect(page.locator(".trouble")).to_have_text("실패빈 파일입니다")
-    expect(page.locator(".caveat")).to_contain_text("/tv/locked (읽을 권한이 없습니다)")
+    gone = re.compile(r"/tv/disk .*디스크를 연결하세요.* 마지막 색인 \d{4}-")
+    expect(page.locator(".caveat")).to_contain_text(["/tv/locked (읽을 권한이 없습니다)", gone])
 
     page.locator(".file", has_text="뉴스데스크").click()
     expect(page.locator(".story .words")).to_have_text(["0:00:01서울에 2번째 눈홍길동", "0:00:05부산은 맑음"])

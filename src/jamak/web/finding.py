@@ -12,7 +12,7 @@ import anyio
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse, Response, StreamingResponse
 
-from jamak.archive import exporting, listing, tables
+from jamak.archive import exporting, folders, listing, tables
 from jamak.archive.status import totals
 from jamak.index import counts, files, people, search, store
 from jamak.index.counts import By, Split
@@ -177,6 +177,10 @@ def _listing_routes(api: APIRouter, index: str) -> None:
                 "programmes": names_in(db, "programme"),
                 "unreadable": {files.readable(path): cause for path, cause in store.unreadable(db).items()},
                 "read_only": request.app.state.read_only,
+                "folders": [
+                    {"path": files.readable(each.path), "indexed_at": each.indexed_at, "error": each.error}
+                    for each in folders.remembered(db)
+                ],
             }
 
     @api.get("/files")

@@ -74,6 +74,7 @@ interface Status {
   channels: string[];
   programmes: string[];
   unreadable: Record<string, string>;
+  folders: { path: string; indexed_at: string | null; error: string | null }[];
   read_only?: boolean;
 }
 

@@ -78,6 +78,17 @@ function rows(files) {
   });
 }
 
+/** The folders that the last run could not go through. @param {{status: Status}} props */
+function Unindexed({ status: { unreadable, folders } }) {
+  const failed = folders.flatMap(({ path, error }) => (error ? [[path, error]] : []));
+  return [...new Map([...Object.entries(unreadable), .../** @type {[string, string][]} */ (failed)])].map(
+    ([path, cause]) => {
+      const last = folders.find((folder) => folder.path === path)?.indexed_at?.slice(0, 10);
+      return html`<${Caveat}>${say("unreadable")} <b>${path}</b><span title=${cause}> (${explain(cause)})</span>${last && ` · ${say("lastIndexed", last)}`}<//>`;
+    },
+  );
+}
+
 export function Home() {
   const status = useStatus();
   /** @type {import("../parts/listing.js").Listing<FilePage>} */
@@ -101,10 +112,7 @@ export function Home() {
       <${Choice} name="sort" label=${common("sort")} options=${orders} />
     </div>
     <${WithoutKinds} listing=${listing} />
-    ${Object.entries(status?.unreadable ?? {}).map(
-      ([path, cause]) =>
-        html`<${Caveat}>${say("unreadable")} <b>${path}</b><span title=${cause}> (${explain(cause)})</span><//>`,
-    )}
+    ${status && html`<${Unindexed} status=${status} />`}
     <ol id="files" class="rows" aria-busy=${listing.stale}>${rows(files)}</ol>
     <${ListEnd} listing=${listing} isEmpty=${!files.length} empty=${say(picked(CHOICE).size ? "noFiles" : "emptyArchive")} />
     <${Player} />`;

@@ -41,6 +41,7 @@ export const say = speaker({
       `Only ${[failed && `${number(failed)} failed`, warned && `${number(warned)} with a warning`].filter(Boolean).join(" and ") || "failures and warnings"}`,
   ],
   unreadable: ["읽을 수 없어 색인하지 못한 곳:", "Could not be read, so not indexed:"],
+  lastIndexed: [(date) => `마지막 색인 ${date}`, (date) => `last indexed on ${date}`],
   noFiles: ["이 조건에 맞는 파일이 없습니다.", "No file matches these filters."],
   emptyArchive: [
     "아직 파일이 없습니다. jamak index로 폴더를 색인하세요.",
