@@ -196,13 +196,13 @@ def test_what_is_in_doubt_is_refused(text, fault):
 @SEEDED
 @given(
     st.dates(date(1961, 1, 1), date(2025, 12, 31)),
-    st.sampled_from(["%Y%m%d", "%Y-%m-%d", "%Y.%m.%d", "%Y_%m_%d", "%Y년 %m월 %d일"]),
+    st.sampled_from(["{}{}{}", "{}-{}-{}", "{}.{}.{}", "{}_{}_{}", "{}년 {}월 {}일"]),
     st.sampled_from(
         ["{}.ts", "KBS_{}_뉴스.ts", "뉴스.E1203.{}.1080p.mkv", "{}/E12 720p.mp4", "뉴스9 ({}) 1920x1080.mp4"]
     ),
 )
 def test_any_day_is_found_in_a_name(day, spelling, name):
-    assert details_of("/tv/" + name.format(day.strftime(spelling))).aired == day.isoformat()
+    assert details_of("/tv/" + name.format(spelling.format(*day.isoformat().split("-")))).aired == day.isoformat()
 
 
 PIECES = st.sampled_from(

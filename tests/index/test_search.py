@@ -1,3 +1,4 @@
+import os
 import random
 import unicodedata
 from dataclasses import replace
@@ -167,7 +168,7 @@ def test_a_still_has_no_shot(tmp_path):
 @pytest.mark.parametrize(
     ("filters", "found"),
     [
-        ({"path": "/tv/뉴스"}, [0, 3]),
+        ({"path": os.path.abspath("/tv/뉴스")}, [0, 3]),
         ({"path": Path("/tv/뉴스/a.ts")}, [0]),
         ({"path": "뉴스"}, [0, 1, 3]),
         ({"path": "[특집]"}, [2]),
@@ -182,6 +183,7 @@ def test_a_still_has_no_shot(tmp_path):
 @pytest.mark.filterwarnings("ignore:no file matches")
 def test_filters(tmp_path, filters, found):
     paths = ["/tv/뉴스/a.ts", "/tv/뉴스2/b.mp4", "/tv/[특집] 100%_c.mp4", unicodedata.normalize("NFD", "/tv/뉴스/d.ts")]
+    paths = list(map(os.path.abspath, paths))
     for number, (path, role) in enumerate(zip(paths, ["caption", "ticker", "persistent", "caption"], strict=True)):
         reading = reading_of(["날씨"], path)
         caption = replace(reading.captions[0], role=role, confidence=0.2 + number / 5)

@@ -2,6 +2,7 @@
 
 import warnings
 
+import pytest
 import torch
 from torch._subclasses.fake_tensor import FakeTensorMode
 from torch.utils._pytree import tree_leaves, tree_map_only
@@ -38,6 +39,8 @@ def pretend_gpus(monkeypatch, *capabilities, complaint=None, error=None):
 def assert_runs_on_cuda(function, *args, **kwargs):
     """With its tensor arguments on CUDA, `function` gives CUDA tensors of the shapes and types it gives on the CPU."""
     expected = tree_leaves(function(*args, **kwargs))
+    if not torch.backends.cuda.is_built():
+        pytest.skip("this build of PyTorch has no CUDA, not even for fake tensors")
     with FakeTensorMode():
         args, kwargs = tree_map_only(
             torch.Tensor, lambda t: torch.empty(t.shape, dtype=t.dtype, device="cuda"), (args, kwargs)
