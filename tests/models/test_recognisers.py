@@ -3,8 +3,8 @@ from collections import Counter
 
 import pytest
 import torch
+from support.fake_cuda import fake_tensors
 from torch import nn
-from torch._subclasses.fake_tensor import FakeTensorMode
 
 from jamak import hangul, paths, weights
 from jamak.models.captions import CaptionRecogniser
@@ -128,7 +128,7 @@ def test_the_mellin_table_reads_a_turned_and_scaled_caption(height, degrees, tmp
 
 
 def on_fake_cuda(model, method, *shapes):
-    with FakeTensorMode(), torch.no_grad():
+    with fake_tensors(), torch.no_grad():
         for module in model.eval().modules():
             for store in (module._parameters, module._buffers):
                 store.update(

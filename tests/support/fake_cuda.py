@@ -36,12 +36,16 @@ def pretend_gpus(monkeypatch, *capabilities, complaint=None, error=None):
     monkeypatch.setattr(devices, "_warned", set())
 
 
+def fake_tensors():
+    if not torch.backends.cuda.is_built():
+        pytest.skip("this build of PyTorch has no CUDA, not even for fake tensors")
+    return FakeTensorMode()
+
+
 def assert_runs_on_cuda(function, *args, **kwargs):
     """With its tensor arguments on CUDA, `function` gives CUDA tensors of the shapes and types it gives on the CPU."""
     expected = tree_leaves(function(*args, **kwargs))
-    if not torch.backends.cuda.is_built():
-        pytest.skip("this build of PyTorch has no CUDA, not even for fake tensors")
-    with FakeTensorMode():
+    with fake_tensors():
         args, kwargs = tree_map_only(
             torch.Tensor, lambda t: torch.empty(t.shape, dtype=t.dtype, device="cuda"), (args, kwargs)
         )

@@ -1,6 +1,7 @@
 import hashlib
 import json
 import random
+import shutil
 import subprocess
 
 import pytest
@@ -23,6 +24,8 @@ FILES = {
 @pytest.fixture
 def publish(tmp_path, monkeypatch):
     """A local repository whose newest commit has lost the files, and a manifest that pins the one before."""
+    if not shutil.which("git"):
+        pytest.skip("needs git")
     (home := tmp_path / "글 repo" / "raw").mkdir(parents=True)
 
     def git(*words):

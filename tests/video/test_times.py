@@ -1,5 +1,6 @@
 """Every frame gets the time that a player shows, wherever reading starts."""
 
+import os
 from fractions import Fraction
 from itertools import pairwise
 
@@ -162,6 +163,7 @@ class TestDecord:
             assert (theirs.width, theirs.height) == (ours.width, ours.height)
             assert abs(next(ours.frames()).y.astype(int) - next(theirs.frames()).y).mean() < 2
 
+    @pytest.mark.skipif(os.name == "nt", reason="decord's build for Windows reads AV1")
     def test_never_falls_back(self, tmp_path):
         with pytest.raises(InputError, match=r"decord cannot.*--decoder pyav"):
             timeline(numbered_clip(tmp_path / "a.mp4", 3, codec="libsvtav1"), decoder="decord")
