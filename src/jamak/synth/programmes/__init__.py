@@ -142,7 +142,7 @@ GENRES = {
 }
 _WIDE, _UPRIGHT = (16 / 9,) * 9 + (4 / 3, 4 / 3, 1.5, 1.2, 1, 2.35), (9 / 16,) * 6 + (0.46, 0.75, 0.8)
 _STILLS = 0.38
-_STILL_GENRES = {"news": 2, "variety": 4, "teaser": 3.5, "game": 0.5}  # how much likelier a still of these is
+_STILL_GENRES = {"news": 2, "variety": 5, "teaser": 3, "game": 0.5}  # how much likelier a still of these is
 _MOST_LINES = 70  # that start in the stretch that is kept of one programme
 
 

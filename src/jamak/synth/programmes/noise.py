@@ -19,6 +19,7 @@ class Noise:
     no_overlay: float = 0.3  # that the detector has no overlay output, as older weights and the papers' have not
     overlay_logits: tuple[float, float] = (0.3, 2.2)  # the means for filmed and for drawn lines
     overlay_spread: tuple[float, float, float] = (0.7, 1.0, 0.8)  # in logits: by programme, by style, by line
+    least_clarity: float = 0.3  # the share of the gap between those means that is left, in the most unlike footage
     deceiving: float = 0.08  # that a drawn style looks filmed to the detector, or a sign drawn
     poor_reader: float = 0.08
     odd_looks: float = 0.1  # that the picture is faded, dim or filmed off a screen
@@ -52,6 +53,7 @@ class Reader:
         if c.chance(noise.odd_looks):
             self.tones = self.rng.uniform(0, 70), self.rng.uniform(185, 255)
         self.bias = None if c.chance(noise.no_overlay) else self.rng.gauss(0, noise.overlay_spread[0])
+        self.clarity = self.rng.uniform(noise.least_clarity, 1)
         self.shakes = c.between(0.2, 3) * c.chance(0.025)  # line sizes a second, as of a tape or a filmed screen
         self.bars = self.rng.choice([0, 0, 0, 255, self.rng.uniform(0, 255)])
         flat = self.rng.choice([250, 250, 30, self.rng.uniform(0, 255)])
@@ -159,6 +161,7 @@ class Reader:
         self._measure(line, rims)
         if self.bias is not None and not line.crawls and c.chance(0.97):
             filmed, drawn = self.noise.overlay_logits
+            filmed = drawn + self.clarity * (filmed - drawn)  # real signs are often sharper than rendered ones
             doubtful = dress.opacity < 0.9 or (dress.plate is not None and dress.cover > 0.95 and line.size < 16)
             mean = filmed if dress.filmed else (filmed + 2 * drawn) / 3 if doubtful else drawn
             mean = filmed + drawn - mean if deceives else mean
