@@ -37,8 +37,11 @@ def pretend_gpus(monkeypatch, *capabilities, complaint=None, error=None):
 
 
 def fake_tensors():
-    if not torch.backends.cuda.is_built():
-        pytest.skip("this build of PyTorch has no CUDA, not even for fake tensors")
+    try:
+        with FakeTensorMode():
+            torch.empty(2, device="cuda")[:1]
+    except RuntimeError as error:  # a build without CUDA, or an older PyTorch on a machine without a driver
+        pytest.skip(f"this PyTorch cannot pretend to use CUDA: {error}")
     return FakeTensorMode()
 
 

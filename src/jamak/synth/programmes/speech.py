@@ -136,13 +136,14 @@ def remarks(c: Canvas) -> None:
     voice = rng.choice([c.words.remark, c.words.remark, c.words.talk])
     for span in c.spans(0.6, 3.5, c.between(0.4, 8), cut=0.6):
         crowd = tuple(rng.uniform(0.1, 0.9) for _ in range(rng.randint(3, 6)))  # everyone speaks at once
-        for side in rng.choices([(0.5,), (0.25,), (0.75,), (0.25, 0.75), crowd], [36, 24, 24, 12, 4])[0]:
+        for side in rng.choices([(0.5,), (0.25,), (0.75,), (0.25, 0.75), crowd], [28, 23, 23, 22, 4])[0]:
             size, dress = c.between(0.045, 0.22), usual if c.chance(0.4) else c.dress(0.35, 0.6)
             size, dress = (c.between(0.05, 0.07), usual) if side in crowd else (size, dress)
             room = c.room(size, 0.85 if side == 0.5 else 0.42)
-            rows = wrapped(voice(rng).split(), room)[: rng.choice([1, 2, 2, 3])]
+            words = (voice(rng) if c.chance(0.75) else c.words.exclamation(rng)).split()
+            rows = wrapped(words, room)[: rng.choice([1, 2, 2, 3])]
             y = rng.uniform(0.72, 0.88) - c.tall(size) * (len(rows) - 1)
-            y = rng.uniform(0.15, 0.75) if side in crowd or c.chance(0.25 if side == 0.5 else 0.55) else y
+            y = rng.uniform(0.25, 0.78) if side in crowd or c.chance(0.25 if side == 0.5 else 0.55) else y
             place = side + rng.gauss(0, 0.06), y
             lines = c.put(rows, "subtitle", lane, span, place, size, dress, leading=1.2)
             angle = rng.gauss(0, 0.15) * c.chance(0.2)

@@ -128,6 +128,11 @@ class Wording:
             return f"({text})"
         return text.rstrip(".") + rng.choice(_MARKS) if choice < 0.5 else text
 
+    def exclamation(self, rng: Random) -> str:
+        """A word or two, or one syllable over and over, as laughter is written."""
+        word = self.talk(rng).split()[0]
+        return rng.choice([word, word[0] * rng.randint(2, 4), self.noun(rng), self.phrase(rng, 2)])
+
     def clause(self, rng: Random) -> str:
         """A few running words that end in a noun."""
         words = _MARK.sub("", rng.choice([self.talk, self.comment, self.prose])(rng)).split()
