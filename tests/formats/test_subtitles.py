@@ -31,8 +31,9 @@ def cues(*captions):
 
 def loaded(text, format):
     """What pysubs2 finds, with what it leaves undone: WebVTT's escapes, and SAMI's ends."""
-    events = pysubs2.SSAFile.from_string(text)
-    assert events.format == {"smi": "sami"}.get(format, format)
+    name = {"smi": "sami"}.get(format, format)
+    assert pysubs2.formats.get_format_class(name).guess_format(text) == name
+    events = pysubs2.SSAFile.from_string(text, name)  # a line that holds two times would pass for SRT as well
     if format == "smi":
         return [(event.start, after.start, event.plaintext) for event, after in pairwise(events) if event.plaintext]
     return [(e.start, e.end, html.unescape(e.plaintext) if format == "vtt" else e.plaintext) for e in events]

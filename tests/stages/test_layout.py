@@ -8,7 +8,7 @@ from jamak.stages.layout import Recording
 
 SPEECH = ["눈이 참 많이 왔어요", "길이 미끄럽거든요", "조심해서 다녀오세요"]
 # Right answers that the shipped model does not give. Each is a gap in the simulator.
-MISJUDGED = pytest.mark.xfail(reason="the shipped model misjudges this", strict=False)
+MISJUDGED = pytest.mark.xfail(reason="the shipped model misjudges this", strict=True)
 
 
 def laid_out(sightings, seconds, cuts=()):
@@ -50,7 +50,7 @@ def test_a_bulletin(stories):
     assert [c for c in captions if c.block == name.block] == [name, title]
 
 
-@pytest.mark.parametrize("seconds", [1.5, 2.7, 2.9])
+@pytest.mark.parametrize("seconds", [*(pytest.param(brief, marks=MISJUDGED) for brief in (1.5, 2.7)), 2.9])
 def test_a_brief_phrase_on_the_headlines_strap_is_a_headline(seconds):
     strap = {"left": 100, "y": 500, "size": 40, "look": PLATE}
     lines = [
@@ -78,7 +78,6 @@ def test_a_headline_is_one_however_long_it_stays(place):
 
 
 @pytest.mark.parametrize("seconds", [0, 8])
-@MISJUDGED
 def test_small_print_at_the_foot_under_a_strap_is_a_ticker(seconds):
     strap = seen("강원 산지 폭설로 도로 통제", 0, seconds, left=100, y=480, size=40, look=PLATE)
     item = seen("수출 석 달째 증가세 이어져", 0, seconds, left=100, y=540, size=18, look=PLATE)
@@ -121,7 +120,7 @@ def test_a_logo_that_is_lost_and_misread_for_a_while_is_one_line():
         (seen("가을 특집", 2, 6, y=280, size=110), "graphic"),
         (seen("자료화면", 2, 6, x=900, y=90, size=18), "graphic"),
         (seen("행복 문구", 2, 6, y=280, look=DULL, moving=3, travel=2), "scene"),
-        (seen("행복 문구", 1, 7, y=280, look=DULL), "graphic"),
+        pytest.param(seen("행복 문구", 1, 7, y=280, look=DULL), "graphic", marks=MISJUDGED),
         (seen("12나 3456", 3, 5, x=300, y=280, look=PLATE, moving=2, travel=9), "scene"),
         pytest.param(
             seen("별빛 영상관", 3, 5, x=300, y=280, look=DULL, moving=2, travel=9, carried=-4), "logo", marks=MISJUDGED
@@ -142,7 +141,6 @@ def test_a_slides_columns_are_blocks_and_are_not_interleaved():
     assert [(c.block, c.kind) for c in captions] == [(n, "graphic") for n in [0] + [1] * 4 + [2] * 4]
 
 
-@MISJUDGED
 def test_a_strap_that_leaves_with_the_subtitle_under_it_stays_a_headline():
     strap = seen("산골 학교에 새 도서관", 1, 7.4, left=70, y=450, size=36, look=PLATE)
     said = [seen("아이들이 책을 고릅니다.", 1.4, 4, y=510), seen("오후 내내 붐볐습니다.", 4, 7.2, y=510)]
