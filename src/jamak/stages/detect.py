@@ -148,7 +148,7 @@ def _fit(cells: Cells, settings: DetectorSettings) -> Line:
     line = Line(*place, length, bottom - top, angle, float(weight @ chance), overlay=laid)
     if np.sort(bottoms - tops)[len(tops) // 4] > settings.dwarfed * line.height:
         return line
-    steps = np.linspace(*ends, len(middles) + 1) * cos
+    steps = np.linspace(ends[0], ends[1], len(middles) + 1) * cos
     shares = ((np.interp(steps, middles, edge) - top) / line.height for edge in (tops, bottoms))
     return replace(line, edges=tuple(zip(*(share.tolist() for share in shares), strict=True)))
 
