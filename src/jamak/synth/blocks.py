@@ -40,12 +40,13 @@ class Arranger:
 
     def __post_init__(self) -> None:
         # Most blocks keep to one face, so that a change of face is not what tells two lines apart.
-        self.face = self.typesetter.face(self.rng, "한", self.style.sober) if self.rng.random() < 0.85 else None
+        face = self.typesetter.face(self.rng, "한", self.style.sober, self.style.bold)
+        self.face = face if self.rng.random() < 0.85 else None
 
     def __call__(self) -> list[Item]:
         kinds: list[Callable[[], list[Item]]]
         kinds = [self.line, self.stack, self.row, self.ticker, self.table, self.spaced, self.columns, self.name]
-        shares = [19, 20, 8, 28, 12, 1, 2, 12] if self.news else [46, 30, 9, 2, 2, 4, 4, 7]
+        shares = [15, 19, 12, 34, 9, 1, 2, 10] if self.news else [46, 30, 9, 2, 2, 4, 4, 7]
         return self.rng.choices(kinds, shares)[0]()
 
     def line(self) -> list[Item]:
@@ -98,6 +99,8 @@ class Arranger:
                 gap = rng.uniform(0.55, 1.2)
             elif items and rng.random() < 0.5:
                 style, scale, gap = self._recoloured(), rng.uniform(0.5, 0.8), rng.uniform(1, 2)
+                if style.sober and scale < 0.68:  # a note after a heading
+                    style, gap = rng.choice([style, self.style]), rng.uniform(0.55, 1.3)
             self._append(items, self._words(style, rng.randint(2, 7)), gap, scale, tab)
         return items
 
@@ -105,19 +108,22 @@ class Arranger:
         """The band at the foot of a newscast: a clock, a tab, a headline, and prices or the weather."""
         rng, items = self.rng, list[Item]()
         if rng.random() < 0.55:
-            clock = f"{rng.randrange(24):02}:{rng.randrange(60):02}"
+            clock = f"{rng.randrange(24):02}{rng.choice('::: ')}{rng.randrange(60):02}"  # its colon blinks
             style = self._tab_style() if (tab := rng.random() < 0.4) else rng.choice([self.style, self._recoloured()])
             self._append(items, self._set(clock, style), 0, rng.uniform(0.8, 1.05), tab)
         if rng.random() < 0.7:
             style = self._tab_style() if (tab := rng.random() < 0.55) else self._recoloured()
-            self._append(items, self._set(self._plain(rng.randint(2, 4)), style), rng.uniform(0.6, 1.5), 1, tab)
+            if rng.random() < 0.3:  # spread, to fill its place
+                style = replace(style, shape=replace(style.shape, tracking=rng.uniform(0.1, 0.45)))
+            section = self._set(self._plain(rng.choice([2, 2, 2, 3, 4])), style)
+            self._append(items, section, rng.uniform(0.6, 1.8), rng.uniform(0.8, 1), tab)
         prices = rng.random() < 0.2
         for place in range(rng.randint(2, 5) if prices else rng.choice([1, 1, 2])):
             gap = rng.uniform(1.2, 2.6) if place else rng.uniform(0.6 if items and items[-1].tab else 0.7, 1.4)
             sprite = self._price(self.style) if prices else self._words(self.style, rng.randint(7, 20))
             self._append(items, sprite, gap)
         if rng.random() < 0.4:
-            style = self._tab_style() if (tab := rng.random() < 0.6) else self._recoloured()
+            style = self._tab_style() if (tab := rng.random() < 0.5) else rng.choice([self.style, self._recoloured()])
             self._append(items, self._price(style), rng.uniform(0.6 if tab else 1, 2), rng.uniform(0.75, 1), tab)
         return items
 

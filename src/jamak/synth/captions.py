@@ -8,7 +8,7 @@ from jamak import charset, hangul
 from jamak.synth.emoji import EMOJI
 from jamak.synth.text import Corpus, common_word, number
 
-SCRIPTS = {"korean": 0.76, "english": 0.12, "mixed": 0.09, "foreign": 0.03}  # and their shares of the lines
+SCRIPTS = {"korean": 0.8, "english": 0.1, "mixed": 0.075, "foreign": 0.025}  # and their shares of the lines
 
 _PAIRS = (*("''", '""') * 4, *("()", "[]", "<>") * 2, "「」", "「」", "『』", "《》", "【】", "--", "**")
 _ENDINGS = ("?", "?", "!", "!", "...", "...", "…", "…", "~", "!!", "?!", "??", "!!!", "..", "~!", "...?", ".", ".", ",")

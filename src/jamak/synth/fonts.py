@@ -53,6 +53,12 @@ class Face:
     def has(self, char: str) -> bool:
         return char == " " or self.glyph(char) is not None
 
+    @property
+    def ink(self) -> float:
+        """The share of a dense syllable's box that is inked: about 0.35 in a regular face, and 0.6 in a black one."""
+        masks = [glyph.mask for char in _TALL_SYLLABLES if (glyph := self.glyph(char))]
+        return sum(float(mask.mean()) for mask in masks) / (255 * len(masks) or 1)
+
 
 @lru_cache(maxsize=512)
 def _font(path: Path, size: float, index: int) -> ImageFont.FreeTypeFont:

@@ -19,6 +19,7 @@ from jamak.video.frames import Pixels
 
 _PAD = 12  # pixels round the ink, for outlines and shadows
 _KIND_SHARES = {"gothic": 0.38, "display": 0.25, "serif": 0.13, "handwriting": 0.24, "latin": 0.9}
+_BOLD = 0.44  # the least `Face.ink` of a bold face
 # Other ways to draw a character that is written the same.
 _DRAWN_AS = {"'": "'‘’", '"': '"“”', "<": "<〈", ">": ">〉", "~": "~∼", "…": "…⋯", "-": "--–", "♬": "♬♬♫"}
 
@@ -74,14 +75,20 @@ class Typesetter:
         self._last_resort = builtin_faces()[0]
         self._korean = _Pool([face for face in faces if face.kind != "latin"])
         self._sober = _Pool([face for face in faces if face.kind in ("gothic", "serif")] or self._korean.faces)
+        self._bold, self._sober_bold = (
+            _Pool([face for face in pool.faces if face.ink > _BOLD] or pool.faces)
+            for pool in (self._korean, self._sober)
+        )
         self._latin = _Pool(self.faces)
         self._hanja = _Pool([face for face in self._korean.faces if all(map(face.has, "國議鬱"))] or builtin_faces())
 
-    def face(self, rng: random.Random, text: str = "", sober: bool = False) -> Face:
+    def face(self, rng: random.Random, text: str = "", sober: bool = False, bold: bool = False) -> Face:
         """A face for the main script of `text`."""
         syllables = "".join(filter(hangul.is_syllable, text))
         if (ideographs := "".join(filter(_is_han_or_kana, text))) and (not syllables or rng.random() < 0.7):
             return self._hanja.draw(rng, syllables + ideographs)
+        if bold:
+            return (self._sober_bold if sober else self._bold).draw(rng, syllables)
         return (self._sober if sober else self._korean if syllables or not text else self._latin).draw(rng, syllables)
 
     def set(
@@ -98,13 +105,13 @@ class Typesetter:
 
         The `face`, and the `accent` of characters that are stressed, are drawn at random unless they are given.
         """
-        face = face or self.face(rng, text, style.sober)
+        face = face or self.face(rng, text, style.sober, style.bold)
         chance = 0.75 if style.shape.accent_size > 1.8 or style.accent.boxed else 0.3
         if accent is None:
             accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
-        accent_face = self.face(rng, text, style.sober) if accent and rng.random() < 0.35 else face
+        accent_face = self.face(rng, text, style.sober, style.bold) if accent and rng.random() < 0.35 else face
         ideographs = "".join(filter(_is_han_or_kana, text))
-        spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng, "", style.sober)
+        spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng, "", style.sober, style.bold)
         spares = [spare, self.face(rng), self._latin.draw(rng), self._last_resort]
         glyphs = [self._glyph(rng, c, [accent_face if i in accent else face, *spares]) for i, c in enumerate(text)]
         shape = style.shape

@@ -25,7 +25,7 @@ from jamak.video.frames import Pixels
 BoxError = Sequence[float]
 
 _ROOM = (36, 14)  # pixels of picture beside and above the line
-_SIZES = {(6.5, 10): 0.17, (10, 15): 0.2, (15, 22): 0.2, (22, BODY): 0.43}  # of the text in pixels, and their shares
+_SIZES = {(6.5, 10): 0.15, (10, 15): 0.18, (15, 22): 0.18, (22, BODY): 0.49}  # of the text in pixels, and their shares
 
 
 @dataclass
@@ -56,7 +56,8 @@ class LineRenderer:
         small = (max(8, round(picture.shape[1] * size / BODY)), max(8, round(len(picture) * size / BODY)))
         box = box * np.tile(np.divide(small, picture.shape[1::-1]), 2)
         picture = self._damage.shrink(rng, picture, *small)
-        picture = self._damage(rng, picture, gentle=size < 14 or sprite.style.faint)
+        crisp = size > 22 and rng.random() < 0.4  # it was larger still, and its damage shrank with it
+        picture = self._damage(rng, picture, gentle=size < 14 or sprite.style.faint or crisp)
         if rng.random() < 0.08:
             picture, box = _clipped(rng, picture, box)
         crop, text = self._cut(rng, picture, box, width), "" if blank else sprite.text

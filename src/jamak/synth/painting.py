@@ -18,7 +18,10 @@ def disc(radius: int) -> Pixels:
 
 
 def _spread(mask: Pixels, reach: float) -> Pixels:
-    return cv2.dilate(mask, disc(max(1, round(reach * BODY))))
+    """Not by whole pixels alone: the edge of large lettering is often thinner than one of ours."""
+    pixels, part = divmod(reach * BODY, 1)
+    inner, outer = (cv2.dilate(mask, disc(int(pixels) + more)) for more in (0, 1))
+    return cv2.addWeighted(inner, 1 - part, outer, part, 0)
 
 
 def painted(rng: random.Random, masks: list[Pixels], style: Style) -> Pixels:

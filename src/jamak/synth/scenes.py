@@ -58,7 +58,7 @@ class SceneRenderer:
     _damage: Damage = field(default_factory=Damage)
 
     def __call__(self, rng: random.Random, width: int, height: int) -> tuple[Pixels, list[Label]]:
-        if rng.random() < 0.2:  # a small picture, which is enlarged before it is searched
+        if rng.random() < 0.27:  # a small picture, which is enlarged before it is searched
             zoom = rng.uniform(1.25, 2.1)
             picture, labels = self._scene(rng, math.ceil(width / zoom), math.ceil(height / zoom))
             picture = cv2.resize(picture, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
@@ -96,7 +96,7 @@ class SceneRenderer:
         least = np.array([3, 1]) * size
         if taken and _free_place(rng, canvas, taken, least, least / 2 + 0.3 * size, size, tries=3) is None:
             return []  # before the cost of setting it
-        news = overlay and style.sober and width > 12 * size
+        news = overlay and style.sober and not style.paint.outlines and width > 12 * size
         items = Arranger(rng, self.typesetter, self.corpus, style, width / size, news)()
         boxes = np.array([item.box for item in items])
         boxes -= np.tile(boxes[:, :2].min(0), 2)

@@ -63,6 +63,7 @@ class Style:
     opacity: float = 1.0  # of the lettering itself
     faint: bool = False  # it differs little from its ground, and so bears little damage
     sober: bool = False  # it is set in a face for running text, as small print is
+    bold: bool = False  # it is set in a bold face, as most of television's text is
 
     @property
     def bare(self) -> bool:
@@ -130,8 +131,8 @@ def _paint(rng: random.Random, ground: Colour, outlines: tuple[tuple[Colour, flo
 
 
 def random_style(rng: random.Random) -> Style:
-    makers = [_decorated, _subtitle, _social, _bare, _pale, _vivid, _glowing, news_style]
-    style = rng.choices(makers, [48, 16, 8, 8, 4, 4, 4, 8])[0](rng)
+    makers = [_decorated, _variety, _subtitle, _social, _bare, _pale, _vivid, _glowing, news_style]
+    style = rng.choices(makers, [27, 27, 15, 7, 7, 4, 4, 4, 5])[0](rng)
     return replace(style, opacity=rng.uniform(0.45, 0.85)) if rng.random() < 0.04 and not style.faint else style
 
 
@@ -153,8 +154,9 @@ def news_style(rng: random.Random, plate: Colour | None = None) -> Style:
         space=rng.triangular(0.18, 0.42, 0.25),
         accent_size=rng.uniform(1.1, 1.5) if rng.random() < 0.15 else 1,
     )
-    opacity = rng.uniform(0.7, 1) if rng.random() < 0.25 else 1
-    return Style(shape, Paint(fill, fill), Paint(stressed, stressed), None, plate, opacity, sober=True)
+    opacity, bold = rng.uniform(0.5, 1) if rng.random() < 0.25 else 1, rng.random() < 0.45
+    paints = Paint(fill, fill), Paint(stressed, stressed)
+    return Style(shape, *paints, None, plate, opacity, sober=True, bold=bold)
 
 
 def _plain_shape(rng: random.Random) -> Shape:
@@ -173,7 +175,39 @@ def _subtitle(rng: random.Random) -> Style:
     shadow = Shadow(dark, offset, offset, rng.uniform(0, 0.03), rng.uniform(0.5, 1))
     stressed = against(rng, dark, 90)
     paints = Paint(fill, fill, outlines), Paint(stressed, stressed, outlines)
-    return Style(_plain_shape(rng), *paints, shadow if not outlines or rng.random() < 0.3 else None)
+    cast = not outlines or rng.random() < 0.3
+    return Style(_plain_shape(rng), *paints, shadow if cast else None, bold=rng.random() < 0.35)
+
+
+def _variety(rng: random.Random) -> Style:
+    """Bold, narrow and close, in a bright fill that an edge of the opposite shade hems in, as variety shows shout."""
+    shape = Shape(
+        width=rng.triangular(0.5, 1.05, 0.74),
+        tracking=rng.triangular(-0.16, 0.05, -0.06),
+        space=rng.triangular(0.14, 0.42, 0.24),
+        slant=rng.uniform(0.08, 0.27) if rng.random() < 0.35 else 0,
+        weight=rng.choices([(0, 0), (1, 1), (1, 0), (2, 1)], [55, 15, 20, 10])[0],
+        wobble=rng.uniform(0.01, 0.03) if rng.random() < 0.3 else 0,
+        accent_size=rng.choice([1, 1, rng.uniform(1.1, 1.6)]),
+    )
+    reach = rng.triangular(0.015, 0.11, 0.035)
+    rim = reach + rng.uniform(0.02, 0.08) if rng.random() < 0.35 else None
+    paint = _hemmed(rng, reach, rim)
+    accent = _hemmed(rng, reach, rim, paint.outlines[0][0] if rng.random() < 0.6 else None)
+    offset = rng.uniform(0.03, 0.1)
+    shadow = Shadow((0, 0, 0), offset, offset, rng.uniform(0, 0.05), 1, solid=True) if rng.random() < 0.35 else None
+    plate = any_colour(rng) if rng.random() < 0.25 else None
+    return Style(shape, paint, accent, shadow, plate, sober=rng.random() < 0.45, bold=rng.random() < 0.8)
+
+
+def _hemmed(rng: random.Random, reach: float, rim: float | None, edge: Colour | None = None) -> Paint:
+    """A fill in a black, white or coloured edge, and perhaps a `rim` outside that. The fill often deepens downwards."""
+    black, white = nearby(rng, (12, 12, 12), 12), nearby(rng, (250, 250, 250), 5)
+    edge = edge or rng.choices([black, white, any_colour(rng)], [58, 20, 22])[0]
+    fill = white if luma(edge) < 150 and rng.random() < 0.35 else against(rng, edge, rng.choice([60, 100]))
+    below = rng.choices([fill, nearby(rng, fill, 60), against(rng, edge, 45)], [50, 20, 30])[0]
+    outer = white if luma(edge) < 150 and rng.random() < 0.6 else against(rng, edge)
+    return Paint(fill, below, ((edge, reach), (outer, rim)) if rim else ((edge, reach),))
 
 
 def _social(rng: random.Random) -> Style:
@@ -183,6 +217,8 @@ def _social(rng: random.Random) -> Style:
     tracking, space = rng.uniform(-0.07, 0.03), rng.triangular(0.25, 0.8, 0.35)
     shape = replace(_plain_shape(rng), tracking=tracking, space=space, accent_size=rng.choice([1, 1, 1.15]))
     if (choice := rng.random()) < 0.25:
+        if choice < 0.08:  # a tile for each syllable
+            shape = replace(shape, tracking=(gap := rng.uniform(0.3, 0.6)), space=space + gap)
         return Style(shape, Paint(fill, fill, boxed=ground), Paint(stressed, stressed, boxed=ground))
     edge = ((ground, rng.uniform(0.1, 0.24) if choice < 0.65 else rng.uniform(0.02, 0.12)),)
     marker = None if choice < 0.65 else against(rng, stressed, 90)
