@@ -22,8 +22,8 @@ class Compute:
     fixed_shapes: bool = False  # pad the nets' inputs to a few shapes, so that batches fill
     detector_pixels: int = 2**19  # in one batch of the detector
     reader_pixels: int = 8192  # of width in one batch of the reader
-    # Crops are padded to one of these widths, or to a multiple of the last, since each new shape costs.
-    reader_widths: tuple[int, ...] = (64, 128, 192, 256, 320, 384, 512, 640, 768)
+    # Crops are padded to one of these widths, or beyond them by steps as long as their last, since each shape costs.
+    reader_widths: tuple[int, ...] = (64, 128, 192, 256, 320, 384, 448, 512, 640, 768)
     stills: int = 8  # that are read together
     looks: int = 1  # a video's samples that share a batch of the detector
     patience: int = 8  # samples that may wait for that batch to fill
@@ -47,7 +47,7 @@ class Compute:
             fixed_shapes=True,
             detector_pixels=2**24,
             reader_pixels=65_536,
-            reader_widths=(256, 512, 1024),
+            reader_widths=(256, 512, 1024, 2048),
             stills=32,
             looks=16,
             patience=96,

@@ -84,7 +84,7 @@ class LineDetector(nn.Module):
         x = pictures.contiguous(memory_format=torch.channels_last)
         if height % MULTIPLE or width % MULTIPLE:
             x = nn.functional.pad(x, (0, -width % MULTIPLE, 0, -height % MULTIPLE), value=_MIDDLE)
-        trimmed = nn.Identity() if torch.is_grad_enabled() else without_padding(_own_blocks(x))
+        trimmed = without_padding(_own_blocks(x))
         if not isinstance(self.get_submodule(self.chain[0]), integers.IntegerConv):
             x = x.to(self.head.weight.dtype, copy=True).sub_(_MIDDLE).div_(_SPREAD)
         levels = []

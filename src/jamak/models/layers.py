@@ -47,8 +47,9 @@ def without_padding(inside: Tensor) -> Callable[[Tensor], Tensor]:
     """A function that zeroes a layer's output, in place, outside each picture's own blocks: bool (N, 1, rows, columns).
 
     The next layer then meets the picture's end as if it were alone, so the shape of a batch changes no answer.
+    Training leaves it as it is.
     """
-    if inside.device.type == "cpu" and inside.all():  # on a GPU, asking would make the host wait
+    if torch.is_grad_enabled() or (inside.device.type == "cpu" and inside.all()):  # a GPU would make the host wait
         return lambda x: x
 
     @cache

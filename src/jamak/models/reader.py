@@ -95,7 +95,7 @@ class LineReader(nn.Module):
         """The part of `forward` whose shapes are fixed: the heads, and (N, T, e) before and after the steps confer."""
         x = self._standardise(crops, widths).to(self.head.weight.dtype, memory_format=torch.channels_last)
         starts = torch.arange(0, crops.shape[3], STRIDE, device=crops.device) // _BLOCK * _BLOCK
-        trimmed = nn.Identity() if torch.is_grad_enabled() else without_padding(starts < widths.view(-1, 1, 1, 1))
+        trimmed = without_padding(starts < widths.view(-1, 1, 1, 1))
         for layer in (*self.trunk[:_LAST_PLANE], *self.extra):
             x = trimmed(layer(x))
         columns = x = trimmed(self.trunk[_LAST_PLANE](x))

@@ -11,6 +11,8 @@ from jamak.video.frames import Pixels
 
 Rect = tuple[int, int, int, int]
 
+_THINNEST = 0.2  # the share of its line's height that a stretch is taken to have at least, which bounds its zoom
+
 
 def resized(picture: Pixels, width: int, height: int) -> Pixels:
     """Shrunk without aliasing, or enlarged smoothly."""
@@ -54,6 +56,7 @@ def _as_it_is(picture: Pixels, line: Line, height: int, margin: tuple[float, flo
 def _evened(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> Pixels:
     """Each stretch of the line is moved, turned and scaled so that its own top and bottom fill the crop."""
     edges = np.array(line.edges)
+    edges += np.outer((_THINNEST - np.ptp(edges, axis=1)).clip(0), (-0.5, 0.5))
     fine = round(height / np.ptp(edges, axis=1).min())  # so that the smallest word is shrunk no further
     whole = _as_it_is(picture, line, fine, margin)
     size = fine / (1 + 2 * margin[1])

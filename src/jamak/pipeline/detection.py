@@ -16,26 +16,12 @@ def detect_in_film(
     """The lines in some samples, each of which has changed in its `zones`."""
     if not inference.stages.detector.local:
         return _in_whole(inference, film, list(zones), scale)
-    changed = {sample: [(a * film.height, b * film.height) for a, b in own] for sample, own in zones.items()}
-    return _in_rows(inference, film, changed, _ZONE_ROOM / scale, scale)
-
-
-def _in_whole(inference: Inference, film: Film, samples: Sequence[int], scale: float) -> dict[int, list[Line]]:
-    size = (max(1, round(film.width * scale)), max(1, round(film.height * scale)))
-    found = inference.detect([film.rgb(sample, (0, 0, film.width, film.height), size) for sample in samples])
-    return {sample: [line.mapped(1 / scale) for line in lines] for sample, lines in zip(samples, found, strict=True)}
-
-
-def _in_rows(
-    inference: Inference, film: Film, bands: dict[int, list[Zone]], room: float, scale: float
-) -> dict[int, list[Line]]:
-    """The lines in some bands of some samples. The bands and their `room` are in the frame's pixels."""
-    views = [(sample, *rows) for sample, own in bands.items() for rows in _rows(own, room, scale, film.height)]
+    views = [(sample, *rows) for sample, own in zones.items() for rows in _rows(own, scale, film.height)]
     columns = max(1, round(film.width * scale))
     pictures = [
         film.rgb(s, (0, y0, film.width, y1), (columns, max(1, round((y1 - y0) * scale)))) for s, y0, y1 in views
     ]
-    found: dict[int, list[Line]] = {sample: [] for sample in bands}
+    found: dict[int, list[Line]] = {sample: [] for sample in zones}
     for (sample, y0, y1), lines in zip(views, inference.detect(pictures), strict=True):
         placed = (line.mapped(1 / scale, 0, y0) for line in lines)
         # A line that the band's edge cuts is left for a look at the whole picture.
@@ -45,10 +31,17 @@ def _in_rows(
     return found
 
 
-def _rows(bands: Sequence[Zone], room: float, scale: float, height: int) -> list[tuple[int, int]]:
-    """The frame's rows for some bands, with their room. Bands that then touch are one."""
+def _in_whole(inference: Inference, film: Film, samples: Sequence[int], scale: float) -> dict[int, list[Line]]:
+    size = (max(1, round(film.width * scale)), max(1, round(film.height * scale)))
+    found = inference.detect([film.rgb(sample, (0, 0, film.width, film.height), size) for sample in samples])
+    return {sample: [line.mapped(1 / scale) for line in lines] for sample, lines in zip(samples, found, strict=True)}
+
+
+def _rows(zones: Sequence[Zone], scale: float, height: int) -> list[tuple[int, int]]:
+    """The frame's rows for some zones, with their room. Zones that then touch are one."""
+    room = _ZONE_ROOM / scale
     joined: list[tuple[float, float]] = []
-    for top, bottom in sorted(bands):
+    for top, bottom in sorted((a * height, b * height) for a, b in zones):
         if joined and top - room <= joined[-1][1] + ROW_STEP / scale:
             joined[-1] = joined[-1][0], max(joined[-1][1], bottom + room)
         else:

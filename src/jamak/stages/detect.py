@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import compress
 from statistics import median
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,7 +18,7 @@ from jamak.models.layers import for_inference
 from jamak.picture.geometry import Line
 from jamak.stages.base import Show
 
-Maps = NDArray[np.float32]  # (channels, h, w), with probabilities for the net's logits
+Maps = NDArray[np.float32]  # the net's outputs, (channels, h, w), or one of them
 Cells = NDArray[np.float64]  # (8, n): a band's chance, the net's four measures, the chance of an overlay, x and y
 
 BEST_SIZE = 23  # pixels across a line at which the detector places its box best
@@ -58,31 +60,27 @@ def lines_in(maps: Tensor, settings: DetectorSettings | None = None) -> list[lis
     """The lines in each of `LineDetector`'s maps (N, 8, h, w), or (N, 6, h, w) without links and overlays."""
     settings = settings or DetectorSettings()
     found = []
-    for one in torch.cat([maps[:, :2].sigmoid(), maps[:, 2:6], maps[:, 6:].sigmoid()], 1).cpu().numpy():
-        level, upright = one[net.LEVEL], one[net.VERTICAL]
-        lines = _level_lines(level * (level >= upright), one, settings) if level.max() >= settings.peak else []
-        if upright.max() >= settings.peak:  # a vertical line is a level one in the transposed maps
-            columns = _level_lines((upright * (upright > level)).T, one.transpose(0, 2, 1), settings)
-            lines += [Line(c.y, c.x, c.height, c.width, -c.angle, c.score, True, c.overlay) for c in columns]
-        found.append(lines)
+    for one in maps.cpu().numpy():
+        level, upright = np.ascontiguousarray(one[[net.LEVEL, net.VERTICAL]])
+        lines = _level_lines(level, upright, one, settings)
+        columns = _level_lines(upright.T, level.T, one.transpose(0, 2, 1), settings)  # level, in the transposed maps
+        found.append(lines + [Line(c.y, c.x, c.height, c.width, -c.angle, c.score, True, c.overlay) for c in columns])
     return found
 
 
-def _level_lines(chance: NDArray[np.float32], maps: Maps, settings: DetectorSettings) -> list[Line]:
-    links = len(maps) > net.LINK
-    inside = (chance > settings.band) & (maps[net.LINK] > settings.link if links else True)
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(inside.astype(np.uint8), connectivity=4)
+def _logit(chance: float) -> float:
+    return math.log(chance / (1 - chance))
+
+
+def _level_lines(band: Maps, rival: Maps, maps: Maps, settings: DetectorSettings) -> list[Line]:
+    """`band` holds the logits of this direction's centre bands, and `rival` those of the other's."""
+    if band.max() < _logit(settings.peak):
+        return []
+    inside = (band > _logit(settings.band)) & (band >= rival)
+    if len(maps) > net.LINK:
+        inside &= maps[net.LINK] > _logit(settings.link)
     joined: list[tuple[_End, Cells]] = []
-    for label in sorted(range(1, count), key=lambda label: stats[label, 0]):
-        left, top, width, height, _ = stats[label]
-        rows, columns = np.nonzero(labels[top : top + height, left : left + width] == label)
-        rows, columns = rows + top, columns + left
-        if (own := chance[rows, columns]).max() < settings.piece:
-            continue
-        overlay = maps[net.OVERLAY, rows, columns] if links else np.full(len(rows), np.nan)
-        places = (np.array([columns, rows]) + 0.5) * net.STRIDE
-        cells = np.vstack([own, maps[2:6, rows, columns], overlay, places])
-        start, end = _End.of(cells, columns == left), _End.of(cells, columns == left + width - 1)
+    for start, end, cells in _pieces(inside, band, maps, settings) if inside.any() else ():
         for i, (earlier, earlier_cells) in enumerate(joined):
             if _linked(earlier, start, maps, settings):
                 joined[i] = max(earlier, end, key=lambda one: one.x), np.hstack([earlier_cells, cells])
@@ -92,19 +90,40 @@ def _level_lines(chance: NDArray[np.float32], maps: Maps, settings: DetectorSett
     return [_fit(cells, settings) for _, cells in joined if cells[0].max() >= settings.peak]
 
 
-@dataclass(frozen=True, slots=True)
-class _End:
+class _End(NamedTuple):
     """The middle of a band's first or last column, and the line's size there."""
 
     x: float
     y: float
     size: float
 
-    @classmethod
-    def of(cls, cells: Cells, chosen: NDArray[np.bool_]) -> "_End":
-        _, log_size, across, *_, x, y = cells[:, chosen].mean(1).tolist()
-        size = net.TYPICAL_SIZE * math.exp(min(max(log_size, -3), 3))
-        return cls(x, y + across * size, size)
+
+def _pieces(
+    inside: NDArray[np.bool_], band: Maps, maps: Maps, settings: DetectorSettings
+) -> list[tuple[_End, _End, Cells]]:
+    """Each patch of cells that are `inside` a band, with its two ends, from left to right."""
+    _, labels = cv2.connectedComponents(np.ascontiguousarray(inside).view(np.uint8), connectivity=4)
+    rows, columns = np.divmod(np.flatnonzero(inside), inside.shape[1])
+    order = np.argsort(patch := labels[rows, columns] - 1, kind="stable")
+    rows, columns, patch = rows[order], columns[order], patch[order]
+    firsts = np.flatnonzero(np.diff(patch, prepend=-1))
+    cells = np.full((8, len(rows)), np.nan)
+    cells[0], cells[1:5] = band[rows, columns], maps[net.LOG_SIZE : net.LINK, rows, columns]
+    if len(maps) > net.OVERLAY:
+        cells[5] = maps[net.OVERLAY, rows, columns]
+    cells[[0, 5]] = (1 + np.tanh(cells[[0, 5]] / 2)) / 2
+    cells[6], cells[7] = (columns + 0.5) * net.STRIDE, (rows + 0.5) * net.STRIDE
+
+    def ends(outermost: np.ufunc) -> list[_End]:
+        chosen = columns == outermost.reduceat(columns, firsts)[patch]
+        sums = np.add.reduceat(cells * chosen, firsts, 1)
+        _, log_size, across, *_, x, y = sums / np.bincount(patch, chosen)
+        size = net.TYPICAL_SIZE * np.exp(log_size.clip(-3, 3))
+        return list(map(_End, x.tolist(), (y + across * size).tolist(), size.tolist()))
+
+    pieces = zip(ends(np.minimum), ends(np.maximum), np.split(cells, firsts[1:], 1), strict=True)
+    strong = np.maximum.reduceat(cells[0], firsts) >= settings.piece
+    return sorted(compress(pieces, strong), key=lambda piece: piece[0].x)
 
 
 def _linked(left: _End, right: _End, maps: Maps, settings: DetectorSettings) -> bool:
@@ -117,7 +136,7 @@ def _linked(left: _End, right: _End, maps: Maps, settings: DetectorSettings) -> 
         return large < 1.5 * small and gap < settings.unlinked_gap * small + 0.3 * large
     first, last = sorted((int(left.x // net.STRIDE), int(right.x // net.STRIDE)))
     top, bottom = (min(max(int(y // net.STRIDE), 0), maps.shape[1] - 1) for y in sorted((left.y, right.y)))
-    return bool(maps[net.LINK, top : bottom + 1, first : last + 1].max(0).min() > settings.link)
+    return bool(maps[net.LINK, top : bottom + 1, first : last + 1].max(0).min() > _logit(settings.link))
 
 
 def _fit(cells: Cells, settings: DetectorSettings) -> Line:

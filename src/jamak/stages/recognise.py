@@ -137,10 +137,10 @@ class LearnedRecogniser:
     @torch.inference_mode()
     def candidates(self, crops: Sequence[Tensor]) -> list[tuple[list[list[float]], list[list[int]]]]:
         """For each crop, the chances and the numbers of the likeliest symbols at each step."""
-        by_width = defaultdict(list)
+        by_width, step = defaultdict(list), self.widths[-1] - self.widths[-2]
         for i, crop in enumerate(crops):
             own = crop.shape[2]
-            by_width[next((width for width in self.widths if own <= width), own + -own % self.widths[-1])].append(i)
+            by_width[next((width for width in self.widths if own <= width), own + -own % step)].append(i)
 
         def run(width: int, batch: Sequence[int]) -> tuple[Sequence[int], Tensor, Tensor]:
             pixels, widths = net.stack_crops([crops[i] for i in batch], width)
