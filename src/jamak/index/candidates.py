@@ -29,6 +29,8 @@ class Candidates:
         if attempt.across:  # the filters are for lines, so whoever takes a block applies them
             self._tokens, self._table, self._expression = "block_tokens", "blocks", attempt.expression()
             self._condition, self._parameters = "1", list[Any]()
+            if len(attempt.words) == 1 and not attempt.word_start:  # most have it in one line, and were found there
+                self._condition, self._parameters = "NOT instr(folded, ?)", [attempt.words[0].text]
         else:
             self._tokens, self._table = "tokens", "captions"
             self._expression = " AND ".join(filter(None, [attempt.expression(), *filters.tokens()]))

@@ -3,9 +3,8 @@
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import date
-from functools import cache
 from typing import Any, Literal, get_args
 
 from jamak.errors import UsageError
@@ -56,6 +55,14 @@ class Count:
 
 
 @dataclass(slots=True)
+class Holding:
+    """A cell's files, and the hours of them that were read."""
+
+    file_ids: list[int] = field(default_factory=list)
+    hours: float = 0.0
+
+
+@dataclass(slots=True)
 class _Tally:
     hits: int = 0
     mentions: int = 0
@@ -85,16 +92,20 @@ def _grouper(by: str | None) -> tuple[str, Callable[[Any], str | None]]:
     return by, lambda name: name and spellings.setdefault(fold(name), name)
 
 
-def cells(db: sqlite3.Connection, condition: Sql, by: str, split: str | None = None) -> dict[Cell, dict[int, float]]:
-    """The files that meet a condition and have been read, in order, each with the seconds of it that were."""
+def cells(db: sqlite3.Connection, condition: Sql, by: str, split: str | None = None) -> dict[Cell, Holding]:
+    """The files that meet a condition and have been read, cell by cell in order."""
     if by not in GROUPINGS:
         raise UsageError(f"by must be one of {', '.join(GROUPINGS)}, not {by!r}")
     (first, group), (second, part) = _grouper(by), _grouper(split)
-    members: defaultdict[Cell, dict[int, float]] = defaultdict(dict)
-    files_of = cache(lambda one, other: members[group(one), part(other)])
-    query = f"SELECT id, {first}, {second}, coalesce(covered, duration) FROM files WHERE read_at IS NOT NULL AND "
-    for file_id, one, other, seconds in db.execute(f"{query}{condition[0]} ORDER BY id", condition[1]):
-        files_of(one, other)[file_id] = seconds
+    members: defaultdict[Cell, Holding] = defaultdict(Holding)
+    query = (
+        f"SELECT {first}, {second}, group_concat(id), total(coalesce(covered, duration)) FROM files "
+        f"WHERE read_at IS NOT NULL AND {condition[0]} GROUP BY {'1, 2' if split else '1'} ORDER BY min(id)"
+    )
+    for one, other, file_ids, seconds in db.execute(query, condition[1]):
+        held = members[group(one), part(other)]
+        held.file_ids += map(int, file_ids.split(","))
+        held.hours += seconds / 3600
     return dict(sorted(members.items(), key=lambda item: [(name is None, name) for name in item[0]]))
 
 
@@ -115,8 +126,8 @@ def count(
     counts = []
     with transaction(db, write=False):
         members = cells(db, filters.of_files(db), by, None if split == "form" else split)
-        cell_of = {file_id: cell for cell, held in members.items() for file_id in held}
-        hours = {cell: round(sum(held.values()) / 3600, 6) for cell, held in members.items()}
+        cell_of = {file_id: cell for cell, held in members.items() for file_id in held.file_ids}
+        hours = {cell: round(held.hours, 6) for cell, held in members.items()}
         digests = {} if filters.distinct else copied(db)
         for query in queries:
             tallies = _tallies(db, query, filters, cell_of, digests, split == "form", same)

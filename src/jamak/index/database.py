@@ -284,8 +284,9 @@ def _connect_to_write(path: Path, create: bool) -> _Connection:
 
 def _foreign_files(path: Path) -> list[Path]:
     """The log and its shared memory, if a user who can write to the index cannot write to them."""
-    log = beside(path, "-wal"), beside(path, "-shm")
-    return [file for file in log if file.exists() and not os.access(file, os.W_OK) and os.access(path, os.W_OK)]
+    real = os.path.realpath(path)
+    foreign = (file for file in (f"{real}-wal", f"{real}-shm") if os.path.exists(file) and not os.access(file, os.W_OK))
+    return [Path(file) for file in foreign if os.access(path, os.W_OK)]
 
 
 def _remove_abandoned_files(path: Path) -> None:

@@ -165,7 +165,8 @@ class Filters:
 
         def number(filters: Filters, condition: str, parameters: Collection[str] = ()) -> int:
             where, values = replace(filters, distinct=False).of_files(db)
-            query = f"SELECT count(*) FROM files WHERE {condition} AND {where}"
+            few = f"SELECT id AS few FROM files WHERE {condition}"  # first, or SQLite may go through a whole channel
+            query = f"SELECT count(*) FROM ({few}) CROSS JOIN files ON id = few WHERE {where}"
             return int(db.execute(query, [*parameters, *values]).fetchone()[0])
 
         undated = imprecise = 0
@@ -199,4 +200,10 @@ def _spare_copies(db: sqlite3.Connection, condition: Sql) -> list[int]:
 
 def names_in(db: sqlite3.Connection, column: str) -> list[str]:
     """The archive's channels, or its programmes."""
-    return [name for (name,) in db.execute(f"SELECT DISTINCT {column} FROM files WHERE {column} NOT NULL ORDER BY 1")]
+    # From name to name in the column's index, where DISTINCT would go through every file.
+    query = (
+        f"WITH names (name) AS (SELECT min({column}) FROM files UNION ALL "
+        f"SELECT (SELECT min({column}) FROM files WHERE {column} > name) FROM names WHERE name NOT NULL) "
+        "SELECT name FROM names WHERE name NOT NULL"
+    )
+    return [name for (name,) in db.execute(query)]

@@ -13,11 +13,12 @@ from jamak.index.texts import Origin, origin_of
 from jamak.index.words import Span, Word
 from jamak.results import Box, Kind, Role, Shot
 
-_SHOT = "FROM shots AS s WHERE s.file_id = line.file_id AND s.start <= line.start ORDER BY s.start DESC, s.end DESC"
 # In one statement, since most of a first page's time goes into making its hits.
 _HIT = (
-    f"SELECT path, aired, channel, programme, (SELECT s.start {_SHOT}), (SELECT s.end {_SHOT}), {lines.COLUMNS} "
-    "FROM captions AS line CROSS JOIN files ON files.id = line.file_id WHERE line.id = ?"
+    "SELECT path, text, line.start, line.end, x0, y0, x1, y1, confidence, role, s.start, s.end, "
+    "kind, block, aired, channel, programme, lane FROM captions AS line CROSS JOIN files ON files.id = line.file_id "
+    "LEFT JOIN shots AS s ON s.file_id = line.file_id AND s.start <= line.start WHERE line.id = ? "
+    "ORDER BY s.start DESC, s.end DESC LIMIT 1"
 )
 
 
@@ -102,27 +103,12 @@ def hit(
     word_start: bool = False,
 ) -> Hit:
     """Stored lines as one hit, with the places of `words` in it."""
-    path, aired, channel, programme, start, end, *row = db.execute(_HIT, line_ids[:1]).fetchone()
-    caption, shot = lines.from_row(row), None if start is None else Shot(start, end)
+    row = db.execute(_HIT, line_ids[:1]).fetchone()
+    path, text, start, end, *box, confidence, role = row[:10]
+    shot = None if row[10] is None else Shot(*row[10:12])
     if len(line_ids) > 1:
-        caption = lines.joined(db, line_ids)
-        shot = lines.shot_at(db, line_ids[0] >> LINE_BITS, caption.start)
-    return Hit(
-        source=unstored(path),
-        text=caption.text,
-        start=caption.start,
-        end=caption.end,
-        box=caption.box,
-        confidence=caption.confidence,
-        role=caption.role,
-        shot=shot,
-        spans=_spans(caption.text, words, word_start),
-        exact=exact,
-        kind=caption.kind,
-        block=caption.block,
-        aired=aired,
-        channel=channel,
-        programme=programme,
-        lane=caption.lane,
-        origin=origin_of(line_ids[0]),
-    )
+        whole = lines.joined(db, line_ids)
+        text, start, end, box, confidence = whole.text, whole.start, whole.end, [*whole.box], whole.confidence
+        shot = lines.shot_at(db, line_ids[0] >> LINE_BITS, start)
+    first = unstored(path), text, start, end, tuple(box), confidence, role, shot, _spans(text, words, word_start), exact
+    return Hit(*first, *row[12:], origin=origin_of(line_ids[0]))

@@ -5,7 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from difflib import SequenceMatcher
-from itertools import groupby
+from itertools import count
 from operator import itemgetter
 from typing import Any
 
@@ -44,49 +44,51 @@ def found_by_file(
         if attempt.across:
             matches = across(db, attempt, rows, filters, seen)
             joined = ((match, lines.joined(db, match.lines)) for match in matches)
-            return [
+            return sorted(
                 (m.lines[0], m.folded, c.start, c.end, c.role == "persistent" and not counts_logos, c.text)
                 for m, c in joined
-            ]
-        found = [row for row in rows if row[5] is None or attempt.accepts(row[1], row[5])]
+            )
         if needs_seen:
-            found = [row for row in found if row[0] not in seen]
-            seen.update(row[0] for row in found)
-        return found
+            rows = [row for row in rows if row[0] not in seen]
+            seen.update(row[0] for row in rows)
+        return rows
 
     def source(attempt: Attempt) -> Iterator[tuple[int, list[Any]]]:
         word, text = attempt.words[0].text, "text"
         if len(attempt.words) == 1 and attempt.exact and not (with_text or attempt.without or attempt.word_start):
-            text = f"CASE WHEN NOT instr(text, CAST(x'{word.encode().hex()}' AS TEXT)) THEN text END"
+            text = f"CASE WHEN NOT instr(CAST(text AS BLOB), x'{word.encode().hex()}') THEN text END"
         is_logo = "0" if counts_logos else "role = 'persistent'"
         candidates = Candidates(db, attempt, filters, "members" if attempt.across else f"start, end, {is_logo}, {text}")
-        return by_file(cursors.enter_context(closing(candidates.among(file_ids))))
+        rows: Iterable[Any] = cursors.enter_context(closing(candidates.among(file_ids)))
+        if not attempt.across:
+            rows = (row for row in rows if row[5] is None or attempt.accepts(row[1], row[5]))
+        return by_file(rows)
 
     def in_all_attempts() -> Iterator[tuple[int, list[Row]]]:
-        sources = [_tagged(attempt, source(attempt)) for attempt in attempts]
-        for file_id, parts in groupby(heapq.merge(*sources, key=itemgetter(0)), key=itemgetter(0)):
-            seen: set[int] = set()
-            rows = [row for _, attempt, own in parts for row in rows_of(attempt, own, seen)]
-            yield file_id, sorted(rows, key=itemgetter(0))
+        current, found, seen = 0, list[Row](), set[int]()
+        for file_id, number, rows in heapq.merge(*map(_numbered, count(), map(source, attempts))):
+            if file_id == current:
+                found = sorted(found + rows_of(attempts[number], rows, seen), key=itemgetter(0))
+            else:
+                yield current, found
+                current, found = file_id, rows_of(attempts[number], rows, seen := set())
+        yield current, found
 
     with ExitStack() as cursors:
-        alone = attempts[0] if len(attempts) == 1 else None
         by_start = itemgetter(2)
-        for file_id, rows in source(alone) if alone else in_all_attempts():
-            if alone:
-                rows = [row for row in rows if row[5] is None or alone.accepts(row[1], row[5])]
+        for file_id, rows in source(attempts[0]) if len(attempts) == 1 else in_all_attempts():
             if only:
                 rows = [row for row in rows if row[1] == only]
             if len(rows) > 1:
-                has_texts = texts.origin_of(rows[-1][0]) != "picture"  # whose ids come last
+                has_texts = rows[-1][0] & texts.FROM_TEXT == texts.FROM_TEXT  # whose ids come last
                 rows.sort(key=by_start)
                 rows = _once_each(db, rows) if has_texts else rows
             if rows:
                 yield file_id, rows
 
 
-def _tagged(attempt: Attempt, files: Iterable[tuple[int, list[Any]]]) -> Iterator[tuple[int, Attempt, list[Any]]]:
-    return ((file_id, attempt, rows) for file_id, rows in files)
+def _numbered(number: int, files: Iterable[tuple[int, list[Any]]]) -> Iterator[tuple[int, int, list[Any]]]:
+    return ((file_id, number, rows) for file_id, rows in files)
 
 
 def _once_each(db: sqlite3.Connection, rows: list[Row]) -> list[Row]:

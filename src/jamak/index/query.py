@@ -120,6 +120,12 @@ class Query:
     def _attempts(self) -> list[Attempt]:
         return [attempt for attempt in (*self.exact(ranked=False), *self.near()) if not attempt.across]
 
+    @cached_property
+    def _lone_word(self) -> Word | None:
+        """If the query is one plain word, as most that are counted are."""
+        is_plain = len(self.text.split()) == 1 and not self.fuzzy and not self.word_start
+        return self._attempts[0].words[0] if is_plain else None
+
     def _places(self, text: str) -> list[tuple[Span, bool]]:
         """Where each word stands in a line that was found, and whether it runs over a space that the query lacks."""
         for attempt in self._attempts:
@@ -137,6 +143,8 @@ class Query:
 
     def crosses_a_space(self, text: str) -> bool:
         """Whether a line was found only because spacing does not count, as 이주 is in 북한이 주적."""
+        if self._lone_word and (answer := self._lone_word.needs_a_space(text)) is not None:
+            return answer
         return not all(word in text for word in self.text.split()) and any(over for _, over in self._places(text))
 
     def form_in(self, text: str) -> str:

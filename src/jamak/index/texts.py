@@ -20,6 +20,7 @@ ORIGINS: tuple[Origin, ...] = get_args(Origin)
 _BITS = LINE_BITS - 3  # a file's ids, in eighths
 _EIGHTHS: dict[Origin, int] = {"sidecar": 6, "track": 7}
 _BY_EIGHTH = {eighth: origin for origin, eighth in _EIGHTHS.items()}
+FROM_TEXT = 6 << _BITS  # the bits that are set in the id of a sidecar's or a track's line
 MOST_LINES = 1 << _BITS  # of one origin in one file
 ORIGIN = f"CASE id >> {_BITS} & 7 WHEN 6 THEN 'sidecar' WHEN 7 THEN 'track' ELSE 'picture' END"  # SQL, over `captions`
 

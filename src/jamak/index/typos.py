@@ -15,6 +15,7 @@ _VOWEL_PAIRS = ("ㅗㅏ", "ㅗㅐ", "ㅗㅣ", "ㅜㅓ", "ㅜㅔ", "ㅜㅣ", "ㅡ
 _JOINED = JOINED_CONSONANTS | dict(zip(_VOWEL_PAIRS, "ㅘㅙㅚㅝㅞㅟㅢ", strict=True))
 _SYLLABLE = re.compile(r"[ㄱ-ㅎ][ㅏ-ㅣ]{1,2}[ㄱ-ㅎ]{0,2}(?![ㅏ-ㅣ])")
 _SYLLABLES = re.compile(f"(?:{_SYLLABLE.pattern})*")
+_FEW_SYLLABLES = re.compile(f"^{f'({_SYLLABLE.pattern})?' * 3}$", re.MULTILINE)  # as many as a slip can make of two
 _PARTS = re.compile("([ㅏ-ㅣ]+)")
 _KEYBOARD = str.maketrans(
     "qwertyuiopasdfghjklzxcvbnmQWERTOP", "ㅂㅈㄷㄱㅅㅛㅕㅑㅐㅔㅁㄴㅇㄹㅎㅗㅓㅏㅣㅋㅌㅊㅍㅠㅜㅡㅃㅉㄸㄲㅆㅒㅖ"
@@ -47,6 +48,8 @@ def _spell(char: str) -> str:
 @cache
 def _composed(jamo: str) -> str:
     """The syllable that is typed so, or "?" if there is none."""
+    if not jamo:
+        return ""
     initial, vowel, final = (_JOINED.get(part, part) for part in _PARTS.split(jamo))
     if initial not in hangul.INITIALS or len(vowel) > 1 or final not in hangul.FINALS:
         return "?"
@@ -61,24 +64,25 @@ def _assemble(jamo: str) -> str | None:
     return None if "?" in syllables else syllables
 
 
-def _edits(jamo: str) -> Iterator[str]:
+def _edits(jamo: str) -> list[str]:
     """`jamo` with one added, dropped, replaced by another of its kind, or swapped with the next."""
+    edits = []
     for at in range(len(jamo) + 1):
-        before, after = jamo[:at], jamo[at:]
-        for added in _CONSONANTS + hangul.VOWELS:
-            yield before + added + after
+        before, after, rest = jamo[:at], jamo[at:], jamo[at + 1 :]
+        edits += [before + added + after for added in _CONSONANTS + hangul.VOWELS]
         if after:
-            yield before + after[1:]
-            yield before + after[1:2] + after[0] + after[2:]
-            for other in hangul.VOWELS if after[0] in hangul.VOWELS else _CONSONANTS:
-                yield before + other + after[1:]
+            edits += before + rest, before + rest[:1] + after[0] + rest[1:]
+            edits += [before + other + rest for other in (hangul.VOWELS if after[0] in hangul.VOWELS else _CONSONANTS)]
+    return edits
 
 
 @lru_cache(maxsize=256)  # a query's words are tried together and apart
 def _respelt(syllables: str) -> list[Slip]:
     """The slips within one or two syllables, each without the letters that it leaves as they are."""
     groups: defaultdict[tuple[int, int, int], set[str]] = defaultdict(set)
-    for mend in set(filter(None, map(_assemble, set(_edits("".join(map(_spell, syllables))))))) - {syllables}:
+    edits = "\n".join(set(_edits("".join(map(_spell, syllables)))))
+    mends = {_composed(one) + _composed(two) + _composed(three) for one, two, three in _FEW_SYLLABLES.findall(edits)}
+    for mend in (mend for mend in mends - {syllables, ""} if "?" not in mend):
         start, stop = 0, len(syllables)
         while mend and start < stop and mend[0] == syllables[start]:
             start, mend = start + 1, mend[1:]

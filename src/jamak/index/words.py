@@ -14,7 +14,9 @@ Span = tuple[int, int]
 _ENOUGH_INTACT = 5  # letters
 _WORTH_A_PATTERN = 50  # lines, to check which takes as long as to compile one
 _GAP = r"[\W_]*"
+_MARKS = r"(?:[^\w ]|_)*"  # a gap without a space
 _SYLLABLES = re.compile("[가-힣]+")
+_HANGUL = re.compile("[가-힣ㄱ-ㅣ]+")
 _ORDINARY = re.compile("[ -~가-힣·…‘’“”]*")  # no Hanja, and no mark that folds to a letter
 
 
@@ -122,12 +124,22 @@ class Word:
 
     def places(self, text: str, *, word_start: bool = False) -> list[Span]:
         """The stretches of a line, as it is written, that match. With `word_start`, those with which a word begins."""
-        if self._pattern and _ORDINARY.fullmatch(text):
-            found = [match.span() for match in self._pattern.finditer(text)]
-        else:
+        if not _ORDINARY.fullmatch(text) or not _HANGUL.fullmatch(self.text):
             at = origins(text)
             found = [(at[start], at[stop - 1] + 1) for start, stop in self.spans(fold(text)) if stop <= len(at)]
+        elif self._pattern:
+            found = [match.span() for match in self._pattern.finditer(text)]
+        else:  # folding would change nothing that such a word can match
+            found = list(self.spans(text))
         return [span for span in found if not (word_start and text[: span[0]][-1:].isalnum())]
+
+    @cached_property
+    def _unspaced(self) -> re.Pattern[str]:
+        return re.compile(_MARKS.join(self.text))
+
+    def needs_a_space(self, text: str) -> bool | None:
+        """Whether a line that holds the word does so only over a space. None where that takes `places` to tell."""
+        return not self._unspaced.search(text) if self._pattern and _ORDINARY.fullmatch(text) else None
 
     def start_glob(self) -> str | None:
         """For SQL: what a line, after a space, must match for a word of it to begin with this one."""

@@ -148,7 +148,7 @@ def _count_routes(api: APIRouter, index: str) -> None:
         with _reading(index) as db:
             cells = counts.cells(db, listing.condition(db, filters, troubled), by, "channel")
         rows = [
-            {"group": group, "channel": channel, "files": len(held), "hours": sum(held.values()) / 3600}
+            {"group": group, "channel": channel, "files": len(held.file_ids), "hours": held.hours}
             for (group, channel), held in cells.items()
         ]
         return {"holdings": rows}
