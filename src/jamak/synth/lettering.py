@@ -182,6 +182,8 @@ def _arched(
 def _stressed(rng: random.Random, text: str) -> range:
     """Some characters from the start of a word, most often the first or the last."""
     starts = [i for i in range(len(text)) if i == 0 or text[i - 1] == " "]
+    if rng.random() < 0.15:  # or one character anywhere, as in a pun
+        return range(at := rng.randrange(len(text)), at + 1)
     first = rng.choice([starts[0], starts[-1], rng.choice(starts), rng.choice(starts)])
     return range(first, rng.choice([first + rng.randint(1, 5), (text + " ").index(" ", first)]))
 

@@ -101,7 +101,7 @@ class LineRenderer:
         if sprite.style.paint.outlines and sprite.style.opacity == 1 and rng.random() < 0.06:
             sign = self.typesetter.set(rng, self.corpus.line(rng, len(sprite.text) + 2), sign_style(rng, sprite.style))
             paste(picture, sign.rgba, left + rng.randint(-30, 30), top + rng.randint(-22, 22))
-        if rng.random() < 0.08:
+        if rng.random() < 0.11:
             draw_badge(rng, picture, box, BODY)
         for side in (-1, 1):
             if rng.random() < 0.15:  # a sliver of the line above or below

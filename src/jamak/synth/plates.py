@@ -18,7 +18,8 @@ Rectangle = tuple[float, float, float, float]
 def draw_ground(rng: random.Random, canvas: Pixels, box: Rectangle, size: float, style: Style, *, bar: bool) -> None:
     """Make `canvas` ready, in place, for text of `size` pixels in `box`. With `bar`, a plate is a close rectangle."""
     if style.plate is None:
-        if style.bare:
+        vivid = max(style.paint.fill) - min(style.paint.fill) > 150  # its colour alone may set it off
+        if style.bare and not (vivid and rng.random() < 0.5):
             _dim(canvas, box, size, style)
         return
     outline = _bar(rng, box, size, close=True) if bar else rng.choices([_bar, _bubble], [3, 1])[0](rng, box, size)
@@ -84,15 +85,21 @@ def draw_dividers(rng: random.Random, canvas: Pixels, boxes: NDArray[np.float64]
 
 
 def draw_badge(rng: random.Random, canvas: Pixels, box: Rectangle, size: float) -> None:
-    """An emblem or icon just before or after some lines, which is no part of their text."""
+    """An emblem, an icon or a coloured bar just before or after some lines, which is no part of their text."""
+    if rng.random() < 0.35:
+        right, beyond = box[0] - size * rng.uniform(0.12, 0.5), size * rng.uniform(-0.05, 0.4)
+        left = right - size * rng.uniform(0.05, 0.25)
+        corners = [(round(left), round(box[1] - beyond)), (round(right), round(box[3] + beyond))]
+        cv2.rectangle(canvas, corners[0], corners[1], any_colour(rng), -1)
+        return
     radius = round(min(box[3] - box[1], 3 * size) * rng.uniform(0.4, 0.9))
     gap = radius + size * rng.uniform(0.15, 0.6)
     centre = (round(box[0] - gap if rng.random() < 0.7 else box[2] + gap), round((box[1] + box[3]) / 2))
     cv2.circle(canvas, centre, radius, any_colour(rng), -1, cv2.LINE_AA)
     pen = any_colour(rng) if rng.random() < 0.5 else None
     for _ in range(rng.randint(1, 3)):
-        corners = np.array([[c + rng.randint(-radius, radius) * 2 // 3 for c in centre] for _ in range(4)])
+        points = np.array([[c + rng.randint(-radius, radius) * 2 // 3 for c in centre] for _ in range(4)])
         if pen:
-            cv2.polylines(canvas, [corners], True, pen, max(1, radius // 12), cv2.LINE_AA)
+            cv2.polylines(canvas, [points], True, pen, max(1, radius // 12), cv2.LINE_AA)
         else:
-            cv2.fillPoly(canvas, [corners], any_colour(rng), cv2.LINE_AA)
+            cv2.fillPoly(canvas, [points], any_colour(rng), cv2.LINE_AA)
