@@ -11,6 +11,7 @@ from jamak import JamakWarning, Reading, UsageError, hangul
 from jamak.index import store
 from jamak.index.database import opened, transaction
 from jamak.index.details import correct
+from jamak.index.query import Query
 from jamak.index.tokens import fold
 from jamak.index.words import Word
 
@@ -60,12 +61,21 @@ def test_narrowing_holds_for_every_way_of_matching(tmp_path):
 
 
 @settings(max_examples=200, derandomize=True, deadline=None, database=None)
-@given(st.text("가나", min_size=1, max_size=3), st.text("가나간아 ·…,_1a", max_size=9), st.booleans())
-def test_the_quick_way_finds_the_same_places(word, text, forgiving):
-    quick, thorough = Word(word, forgiving=forgiving), Word(word, forgiving=forgiving)
-    thorough._pattern = thorough._sieve = None
-    quick._checked = 1000
-    assert (quick.places(text), quick.is_in(fold(text))) == (thorough.places(text), thorough.is_in(fold(text)))
+@given(st.text("가나ㄱ", min_size=1, max_size=3), st.text("가나간아 ·…,_1a", max_size=9), st.booleans())
+def test_the_quick_ways_for_ordinary_lines_give_the_same_answers(word, text, forgiving):
+    odd, query = f"{text}é", Query(word, fuzzy=forgiving)
+    one = Word(word, forgiving=forgiving)
+    one._checked = 1000
+    assert (one.places(text), one.is_in(fold(text))) == (one.places(odd), one.is_in(fold(odd)))
+    if len(one.places(text)) == 1:
+        assert query.crosses_a_space(text) == query.crosses_a_space(odd)
+
+
+@pytest.mark.parametrize(("query", "found"), [("한미", 4), ("한", 5), ("미", 2), ("가힣", 1), ("힣가", 1)])
+def test_a_word_may_start_with_marks_and_hanja_in_it(tmp_path, query, found):
+    said = ["한미 회담", "한·미 회담", "韓美 회담", "오늘 한 美", "대한미", "한일", "가힣", "힣가"]
+    archive = put_lines(tmp_path / "a.db", "/a.ts", *(line(text, 3 * n) for n, text in enumerate(said)))
+    assert len(archive.search(query, word_start=True)) == found
 
 
 @pytest.mark.parametrize("length", range(2, 13))

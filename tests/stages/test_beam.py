@@ -44,6 +44,12 @@ def test_the_language_model_settles_a_doubtful_stroke(language):
     assert BeamSearch(language)(doubtful)[0].text == "대통령 선거"
 
 
+def test_a_syllable_is_not_favoured_merely_for_being_common(language):
+    doubtful = list(steps({"뜰": 0.7, "들": 0.3}))
+    assert BeamSearch(language)(doubtful)[0].text == "뜰"
+    assert BeamSearch(language, settings=BeamSettings(twice=0))(doubtful)[0].text == "들"
+
+
 def test_the_language_model_tells_o_from_zero(language):
     assert BeamSearch(language)(steps("2", {"O": 0.7, "0": 0.3}, "24년"))[0].text == "2024년"
     assert BeamSearch(language)(steps("W", {"0": 0.7, "O": 0.3}, "RLD"))[0].text == "WORLD"

@@ -82,6 +82,12 @@ def test_an_uneven_line_is_also_cut_out_so_that_it_fills_its_crop(edges):
     assert evened[[0, 1, 2, -3, -2, -1]].mean() < 0.05
 
 
+def test_a_very_thin_stretch_does_not_make_a_huge_crop():
+    line = Line(190, 200, 260, 50, edges=((0, 1), (0.5, 0.501), (0.5, 0.501), (0, 1)))
+    plain, evened = straighten(np.zeros((384, 384, 3), np.uint8), line, 32, (0.25, 0.11))
+    assert evened.shape[1] <= 5 * plain.shape[1]
+
+
 def test_an_even_line_is_cut_out_once():
     (line,) = perfect_lines([Label("", 190, 200, 260, 30, 0.1, False)])
     assert len(straighten(np.zeros((384, 384, 3), np.uint8), line, 32, (0.25, 0.11))) == 1

@@ -9,7 +9,9 @@ from support.training import train
 from jamak.models.layout import BUCKETS, FEATURES, RELATIONS, Graph, LayoutNet
 from jamak.results import KINDS
 from jamak.stages.layout.graph import graph_of
-from jamak.synth.programmes import GENRES, Wording, simulate
+from jamak.synth.programmes import GENRES, Noise, Programme, Wording, simulate
+from jamak.synth.programmes.canvas import Canvas, Dress
+from jamak.synth.programmes.noise import Reader
 from jamak.training.default.layout import LayoutModule, drawn, recording_of, sighting_of
 
 
@@ -39,6 +41,16 @@ def test_lines_lie_within_the_programme_and_a_lane_holds_one_kind(programmes):
         lines = programme.lines
         assert all(0 <= line.start <= line.end <= programme.seconds and line.text and line.size > 0 for line in lines)
         assert len({(line.lane, line.kind) for line in lines}) == len({line.lane for line in lines})
+
+
+def test_words_that_keep_their_place_across_a_cut_are_one_line():
+    programme = Programme(1280, 720, 8, cuts=[4])
+    canvas = Canvas(random.Random(0), Wording(), programme)
+    for span in canvas.shots:
+        canvas.put("문구", "graphic", 0, span, (0.3, 0.3), 0.1, Dress())
+    reader = Reader(canvas, Noise(missed=0, poor_reader=0))
+    reader.breaks = 1e-9
+    assert [(line.start, line.end) for line in reader.read() if line.kind == "graphic"] == [(0, 8)]
 
 
 def test_their_graphs_are_bounded_and_no_line_is_its_own_neighbour(programmes):

@@ -14,7 +14,7 @@ from support.clips import make_clip
 
 from jamak import charset
 from jamak.errors import InputError
-from jamak.synth import downloads
+from jamak.synth import downloads, lettering
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.damage import recode
 from jamak.synth.fonts import builtin_faces, user_faces
@@ -65,6 +65,23 @@ def test_a_brush_adds_ink_and_loses_no_stroke(seed):
     )
     assert plain.sum() < pressed.sum() < 2.5 * plain.sum()
     assert (plain & pressed).sum() > 0.95 * plain.sum()
+
+
+def test_an_edge_may_be_thinner_than_a_pixel():
+    def inked(reach):
+        paint = Paint((255,) * 3, (255,) * 3, (((0, 0, 0), reach),) if reach else ())
+        return int(INGREDIENTS[0].set(random.Random(0), "한글", Style(Shape(), paint, paint)).rgba[..., 3].sum())
+
+    assert inked(0) < inked(0.01) < inked(0.02) < inked(0.04)
+
+
+def test_a_bold_style_takes_the_faces_with_the_most_ink(monkeypatch):
+    gothic, serif = builtin_faces()
+    assert serif.ink < gothic.ink
+    monkeypatch.setattr(lettering, "_BOLD", (serif.ink + gothic.ink) / 2)
+    typesetter, rng = Typesetter([gothic, serif]), random.Random(0)
+    assert {typesetter.face(rng, "한") for _ in range(40)} == {gothic, serif}
+    assert {typesetter.face(rng, "한", bold=True) for _ in range(40)} == {gothic}
 
 
 def test_a_character_without_ink_leaves_the_label():

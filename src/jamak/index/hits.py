@@ -104,11 +104,29 @@ def hit(
 ) -> Hit:
     """Stored lines as one hit, with the places of `words` in it."""
     row = db.execute(_HIT, line_ids[:1]).fetchone()
-    path, text, start, end, *box, confidence, role = row[:10]
-    shot = None if row[10] is None else Shot(*row[10:12])
+    path, text, start, end, x0, y0, x1, y1, confidence, role, since, until = row[:12]
+    kind, block, aired, channel, programme, lane = row[12:]
+    box, shot = (x0, y0, x1, y1), None if since is None else Shot(since, until)
     if len(line_ids) > 1:
         whole = lines.joined(db, line_ids)
-        text, start, end, box, confidence = whole.text, whole.start, whole.end, [*whole.box], whole.confidence
+        text, start, end, box, confidence = whole.text, whole.start, whole.end, whole.box, whole.confidence
         shot = lines.shot_at(db, line_ids[0] >> LINE_BITS, start)
-    first = unstored(path), text, start, end, tuple(box), confidence, role, shot, _spans(text, words, word_start), exact
-    return Hit(*first, *row[12:], origin=origin_of(line_ids[0]))
+    return Hit(
+        source=unstored(path),
+        text=text,
+        start=start,
+        end=end,
+        box=box,
+        confidence=confidence,
+        role=role,
+        shot=shot,
+        spans=_spans(text, words, word_start),
+        exact=exact,
+        kind=kind,
+        block=block,
+        aired=aired,
+        channel=channel,
+        programme=programme,
+        lane=lane,
+        origin=origin_of(line_ids[0]),
+    )

@@ -145,7 +145,10 @@ class Word:
         """For SQL: what a line, after a space, must match for a word of it to begin with this one."""
         if self._slips or not hangul.is_syllable(self.text[0]):
             return None
-        return f"*[^가-힣][{''.join(self._accepts[0])}]*"
+        following = ""
+        if "가" < (second := self.text[1:2]) < "힣":  # that, or a mark or a Hanja
+            following = f"[^가-{chr(ord(second) - 1)}{chr(ord(second) + 1)}-힣]"
+        return f"*[^가-힣][{''.join(self._accepts[0])}]{following}*"
 
     def starts_a_word(self, text: str) -> bool:
         if text.startswith(self.text) or f" {self.text}" in text:

@@ -49,6 +49,10 @@ class CharacterNgrams(nn.Module):
         at = bisect_left(keys, key)
         return at if at < len(keys) and keys[at] == key else None
 
+    def alone(self, char: str) -> float:
+        """The log-probability of `char`, whatever comes before it."""
+        return self.unknown if (at := self._find(ord(char))) is None else self._tables[1][at]
+
     def log_probability(self, context: str, char: str) -> float:
         """Of `char` after `context`. A line starts as a word does."""
         _, scores, backoffs = self._tables

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from jamak import charset
+from jamak import charset, hangul
 from jamak.models.language import MOST_ORDER, CharacterNgrams
 
 Step = Sequence[tuple[str, float]]  # the symbols that a step may hold, likeliest first; "" is the blank
@@ -16,12 +16,15 @@ class BeamSettings:
     width: int = 8
     least_share: float = 0.004  # of the best prefix's weight, under which another is dropped
     # A symbol under this probability is never tried, which is why no language model can overrule a clear picture.
-    least_chance: float = 0.004
-    weight: float = 0.6  # of the language model
-    typical: float = -3.6  # a character's usual log-probability, so that length is neither paid for nor rewarded
+    least_chance: float = 0.003
+    weight: float = 0.7  # of the language model
+    typical: float = -4.2  # a character's usual log-probability, so that length is neither paid for nor rewarded
+    # The reader has learnt which syllables are common, too. So much of that is taken out, or it would count twice.
+    twice: float = 0.45
+    typical_alone: float = -5.5  # a syllable's usual log-probability without a context
     typical_latin: float = -2.4  # the same within English
     typical_hanja: float = -5.0
-    floor: float = -11.0  # the least log-probability, so that rare names stay readable
+    floor: float = -12.0  # the least log-probability, so that rare names stay readable
     member: float = -2.5  # the log-probability of one digit among its class; in format 1, of a letter too
     hanja: float = -5.0  # and there, of a Hanja
     word_bonus: float = 2.5  # nats for each character of one of the user's words
@@ -56,7 +59,8 @@ class BeamSearch:
         if ord(char) in self.language.to_class:  # that was the whole class's chance
             return math.exp(s.weight * (max(nats, s.floor) + (s.hanja if hanja else s.member) - s.typical))
         typical = s.typical_hanja if hanja else s.typical_latin if (context[-1:] + char).isascii() else s.typical
-        return math.exp(s.weight * (max(nats, s.floor) - typical))
+        common = max(self.language.alone(char), s.floor) - s.typical_alone if hangul.is_syllable(char) else 0
+        return math.exp(s.weight * (max(nats, s.floor) - typical) - s.twice * common)
 
     def _favour(self, prefix: str, char: str) -> float:
         """The factor by which `char` after `prefix` is liked."""

@@ -22,6 +22,9 @@ from jamak.stages.signs import without_hidden_signs
 
 _CLOCK = re.compile(r"\d ?: ?\d\d|\d{6}")  # a lost colon leaves six digits
 _TONE = "?!"  # marks that make another caption of the same words
+_TRUSTED = 0.9  # the confidence of a reading that can overrule a longer one
+_MOMENT, _OUTLASTS = 0.1, 2  # if it ends so many seconds later, and was shown so many times as long
+_STAYING = 0.3  # the merit that a reading gains for each factor of e in its time on screen
 
 
 @dataclass(frozen=True)
@@ -55,15 +58,16 @@ class _Run:
         for member in members:
             seconds[member.text.letters] += member.stay.seconds
         # What came and went while a sure reading stayed on was passing by, however many letters it added.
-        until = {
-            m.text.letters: m.stay.end for m in sorted(members, key=lambda m: m.stay.end) if m.text.confidence > 0.9
-        }
+        sure = (m for m in sorted(members, key=lambda m: m.stay.end) if m.text.confidence > _TRUSTED)
+        until = {m.text.letters: m.stay.end - _MOMENT for m in sure}
         lasting = [
             m
             for m in members
-            if not any(end > m.stay.end + 0.1 and seconds[k] > 2 * seconds[m.text.letters] for k, end in until.items())
+            if not any(
+                end > m.stay.end and seconds[k] > _OUTLASTS * seconds[m.text.letters] for k, end in until.items()
+            )
         ]
-        top = max(lasting, key=lambda m: m.merit + 0.3 * math.log(seconds[m.text.letters] + 0.01)).text.letters
+        top = max(lasting, key=lambda m: m.merit + _STAYING * math.log(seconds[m.text.letters] + 0.01)).text.letters
         agreeing = [member for member in members if member.text.letters == top]
         self.best, self.held = max(agreeing, key=_polish), seconds[top]
         self.since = min(member.stay.start for member in agreeing)

@@ -255,8 +255,12 @@ def _retime(c: Canvas, noise: Noise) -> None:
     """Miss some cuts and invent others, and blur the times."""
     rng, programme = c.rng, c.programme
     missed = rng.choice([0, noise.missed_cut, noise.missed_cut, 0.5, 1 if c.footage != c.area else 0.3])
-    invented = [rng.uniform(0, c.seconds) for _ in range(rng.choice([0, 0, 0, 1, 2]))]
-    programme.cuts = sorted([cut for cut in programme.cuts if not c.chance(missed)] + invented)
+    invented = [rng.uniform(0, c.seconds) for _ in range(rng.choices([0, 1, 2], [85, 10, 5])[0])]
+    filmed = [line for line in programme.lines if line.dress.filmed]
+    # A sign outlasts only a jump cut, which changes the picture's colours so little that it is seldom found.
+    jumps = {cut for cut in programme.cuts if any(line.start + 0.2 < cut < line.end - 0.2 for line in filmed)}
+    found = [cut for cut in programme.cuts if not c.chance(max(missed, 0.8 * (cut in jumps)))]
+    programme.cuts = sorted(found + invented)
     grid = rng.choice([0.5, 0.5, 1]) if c.chance(noise.skimmed) else 0.04
     programme.cuts = sorted({round(cut / grid) * grid for cut in programme.cuts})
     for line in programme.lines:

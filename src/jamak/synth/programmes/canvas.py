@@ -116,7 +116,7 @@ class Canvas:
     def dress(self, plate: float = 0.3, colour: float = 0.25) -> Dress:
         """An overlay's, given the chances that it has a plate and that it is coloured."""
         rng, stretch = self.rng, self.rng.uniform(0.82, 1.15)
-        white = 255 if self.chance(0.75) else rng.uniform(205, 255)
+        white = 255 if self.chance(0.75) else rng.triangular(175, 255, 250)
         ink = rng.uniform(110, 235) if self.chance(colour) else white
         peak = white if ink == white else min(255, max(ink, rng.uniform(205, 290)))
         if self.chance(plate):

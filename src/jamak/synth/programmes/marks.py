@@ -27,6 +27,8 @@ def logo(c: Canvas) -> None:
         place, align = (rng.uniform(0.78, 0.97), c.after(said[0], 0)[1]), "right"
     size = c.between(0.025, 0.06) if c.chance(0.85) else c.between(0.06, 0.11)
     rows = [w.brand(rng) if c.chance(0.85) else rng.choice(["LIVE", "REC", "생방송", "ON AIR", w.phrase(rng, 2)])]
+    if c.chance(0.15):  # a programme's name may be any few words
+        rows = wrapped(rng.choice([w.title, w.clause, w.phrase])(rng).split(), rng.uniform(4, 7))[:1]
     rows += [
         rng.choice([w.brand, w.noun, w.clock, w.foreign_word, w.date, number])(rng)
         for _ in range(rng.choice([0, 0, 0, 1, 1, 2]))

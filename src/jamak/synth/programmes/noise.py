@@ -9,6 +9,8 @@ from jamak import hangul
 from jamak.synth.programmes.canvas import Canvas, Dress, Shown
 from jamak.synth.programmes.wording import width_of
 
+_BLINK = 0.36  # seconds for which a line may be absent and stay one, as in `stages.join`
+
 
 @dataclass(frozen=True)
 class Noise:
@@ -41,6 +43,21 @@ def misread(rng: Random, text: str, share: float) -> str:
     return "".join(wrong(char) if rng.random() < share else char for char in text).strip() or text
 
 
+def _rejoined(lines: list[Shown]) -> list[Shown]:
+    """The same words at the same place are one line, across a blink or a jump cut."""
+    kept: list[Shown] = []
+    latest: dict[tuple[str, int, float, float], Shown] = {}
+    for line in lines:
+        last = latest.get(key := (line.text, line.lane, line.x, line.y))
+        if last and not line.crawls and abs(line.start - last.end) < _BLINK:
+            last.end, last.travel, last.moving = line.end, last.travel + line.travel, last.moving + line.moving
+            last.shift = last.shift[0] + line.shift[0], last.shift[1] + line.shift[1]
+        else:
+            kept.append(line)
+            latest[key] = line
+    return kept
+
+
 class Reader:
     """One programme's way through detection, tracking and reading."""
 
@@ -62,7 +79,7 @@ class Reader:
 
     def read(self) -> list[Shown]:
         c, rng = self.c, self.rng
-        lines = [part for line in self._glued(c.programme.lines) for part in self._tracked(line)]
+        lines = _rejoined([part for line in self._glued(c.programme.lines) for part in self._tracked(line)])
         for _ in range(round(c.seconds * rng.choice([0, 0, 0.03, 0.15]) + rng.uniform(0, 0.6))):  # false detections
             start, light = rng.uniform(0, c.seconds), rng.uniform(90, 255)
             span, place = (start, min(c.seconds, start + c.between(0.2, 3))), (rng.random(), rng.random())

@@ -69,7 +69,7 @@ def headlines(c: Canvas) -> None:
     spans = (
         [c.lasting()]
         if c.chance(0.2)
-        else list(c.spans(rng.choice([1.8, 3, 4]), 14, rng.choice([0, 0, 0, 0.4, 3, 8]), cut=cut))
+        else list(c.spans(rng.choice([1.2, 1.8, 3, 4]), 14, rng.choice([0, 0, 0, 0.4, 3, 8]), cut=cut))
     )
     if c.foot > 0.88 or c.chance(0.15):  # it gives way to the subtitles of an interview
         spans = [s for s in spans if not any(s[0] < end and start < s[1] for start, end in c.speakers)] or spans[:2]

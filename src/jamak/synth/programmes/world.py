@@ -104,7 +104,7 @@ def passing(c: Canvas) -> None:
         text = _number_plate(c) if c.chance(0.5) else c.words.label(rng)
         c.put(text, "scene", 0, span, (rng.random(), rng.uniform(0.15, 0.97)), c.between(0.025, 0.08), dress)
         line = c.programme.lines[first]
-        line.moving, line.carried = (span[1] - span[0]) * rng.uniform(0.7, 1), rng.choice([4, 4, 3, 1, 0, -2, -4])
+        line.moving, line.carried = (span[1] - span[0]) * rng.uniform(0.7, 1), rng.choice([4, 4, 4, 3, 1, 0, -1, -3])
         line.travel = line.moving * c.between(0.5, 8)
         heading = rng.choice([0, math.pi]) + rng.gauss(0, 0.1) if c.chance(0.6) else rng.uniform(0, math.tau)
         way = 0.9 * line.travel * line.size
