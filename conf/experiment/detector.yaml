@@ -5,6 +5,7 @@ model:
   channels: [16, 32, 48, 80]
   extra_layers: [0, 0, 1, 2]
   init: null
+  blend: []
   grow: false
   compile: false
   rate: 0.004

@@ -4,6 +4,7 @@ model:
   _target_: jamak.training.default.layout.LayoutModule
   net: {width: 96, edge: 40, layers: 3, heads: 4, word: 8}
   init: null
+  blend: []
   rate: 0.006
   decay: 0.05
   warmup: 50

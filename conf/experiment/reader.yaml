@@ -4,6 +4,7 @@ model:
   _target_: jamak.training.default.reader.ReaderModule
   network: {channels: [32, 64, 96, 128, 256], hierarchy: false, strokes: false, extra_layers: 1, hanja_width: 320}
   init: null
+  blend: []
   grow: false
   frozen: 0
   compile: false

@@ -34,6 +34,14 @@ def test_different_captions_stay_apart(one, other, doubts):
     assert captions(seen(one, 0, 1, doubts=doubts), seen(other, 1, 2, doubts=doubts)) == [(one, 0, 1), (other, 1, 2)]
 
 
+@pytest.mark.parametrize(
+    ("between", "until", "count"), [("바다기 보인다", 2.6, 1), ("바다기 보인다", 4, 3), ("산이 보인다", 2.6, 3)]
+)
+def test_a_brief_near_miss_in_the_middle_of_a_caption_is_a_misreading(between, until, count):
+    found = captions(seen(SEA, 0, 2), seen(between, 2, until), seen(SEA, until, 6))
+    assert (len(found), found[0][:2], found[-1][::2]) == (count, (SEA, 0), (SEA, 6))
+
+
 def test_a_reading_that_lost_its_mark_does_not_bridge_two_captions():
     assert captions(seen("진짜?", 0, 1), seen("진짜!", 1, 1.4), seen("진짜", 1.4, 4, doubts={"짜": 0.8})) == [
         ("진짜?", 0, 1),

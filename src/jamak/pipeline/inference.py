@@ -1,5 +1,6 @@
 """Run the detector and the recogniser over many pictures at once, for stills and videos alike."""
 
+import re
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,6 +23,7 @@ from jamak.video.frames import Pixels
 
 ROW_STEP, _COLUMN_STEP = 32, 128  # a picture's rows, and a strip's columns, are padded to multiples of these
 _GREY = (128,) * 3  # what the detector takes for nothing
+_TORN = re.compile("[가-힣] ?[ㄱ-ㅣ] ?[가-힣]")  # a column that was divided through a syllable
 # With fixed shapes, smallest first: a line, a band, a square, then frames that are wide, tall, and nearly square.
 _SHAPES = ((64, 512), (128, 1408), (288, 288), (416, 736), (736, 416), (608, 640))
 
@@ -86,8 +88,13 @@ class Inference:
                 self.explanation.save("line", crop)
         tensors = [torch.from_numpy(crop).permute(2, 0, 1) for crop in crops]
         texts = iter(recogniser(tensors, self.explanation) if crops else ())
-        # A line's crops all hold the same pixels, so more letters from one of them is no gain.
-        return [max((next(texts) for _ in own), key=lambda text: text.confidence) for own in choices]
+        return [_best(line, [next(texts) for _ in own]) for (_, line), own in zip(lines, choices, strict=True)]
+
+
+def _best(line: Line, texts: Sequence[Text]) -> Text:
+    """A line's crops all hold the same pixels, so more letters from one of them is no gain."""
+    whole = (text for text in texts if not (line.vertical and _TORN.search(text.text)))
+    return max(whole, key=lambda text: text.confidence, default=Text("", 0.0))
 
 
 def sighting(piece: Piece, line: Line, text: Text) -> Sighting:

@@ -17,11 +17,11 @@ class BeamSettings:
     least_share: float = 0.004  # of the best prefix's weight, under which another is dropped
     # A symbol under this probability is never tried, which is why no language model can overrule a clear picture.
     least_chance: float = 0.003
-    weight: float = 0.7  # of the language model
-    typical: float = -4.2  # a character's usual log-probability, so that length is neither paid for nor rewarded
+    weight: float = 0.65  # of the language model
+    typical: float = -3.6  # a character's usual log-probability, so that length is neither paid for nor rewarded
     # The reader has learnt which syllables are common, too. So much of that is taken out, or it would count twice.
-    twice: float = 0.45
-    typical_alone: float = -5.5  # a syllable's usual log-probability without a context
+    twice: float = 0.4
+    typical_alone: float = -4.6  # the log-probability, without a context, at which a syllable neither gains nor loses
     typical_latin: float = -2.4  # the same within English
     typical_hanja: float = -5.0
     floor: float = -12.0  # the least log-probability, so that rare names stay readable

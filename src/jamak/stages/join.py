@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 from unicodedata import normalize
 
 from rapidfuzz import fuzz
@@ -109,6 +110,7 @@ def join(
     crawls = [one.stay for one in sightings if one.stay.crawls]
     runs = [_Run([one], one.stay) for one in sightings if one.text.text and not _in_crawl(one.stay, crawls)]
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
+    runs = _over_lapses(runs, s)
     runs = _with_blanks(runs, [one.stay for one in sightings if not one.text.text and not one.text.foreign], s)
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s) or _is_part(a, b, s) or _is_part(b, a, s))
     runs = _merged(runs, s.blink, lambda a, b: _says_the_same(a, b, s))
@@ -146,6 +148,27 @@ def _merged(runs: Iterable[_Run], gap: float, fit: Callable[[_Run, _Run], float]
             run = recent.pop(at).including(run)
         recent.append(run)
     return sorted(done + recent, key=lambda run: run.stay.start)
+
+
+def _over_lapses(runs: Iterable[_Run], s: JoinSettings) -> list[_Run]:
+    """A line that briefly reads as its near miss, and then as itself again, was misread, however surely."""
+    done: list[_Run] = []
+    recent: list[_Run] = []
+    for run in runs:
+        done += [other for other in recent if other.stay.end < run.stay.start - s.unreadable]
+        recent = [other for other in recent if other.stay.end >= run.stay.start - s.unreadable]
+        before = [other for other in recent if _together(other, run) < s.passing and _same_place(other, run)]
+        if pair := next((pair for pair in permutations(before, 2) if _is_lapse(*pair, run, s)), None):
+            recent = [other for other in recent if other not in pair]
+            run = pair[0].including(pair[1]).including(run)
+        recent.append(run)
+    return sorted(done + recent, key=lambda run: run.stay.start)
+
+
+def _is_lapse(early: _Run, lapse: _Run, late: _Run, s: JoinSettings) -> bool:
+    ours, theirs = (normalize("NFD", run.best.text.letters) for run in (early, lapse))
+    unbroken = all(abs(b.stay.start - a.stay.end) < s.passing for a, b in ((early, lapse), (lapse, late)))
+    return unbroken and early.spelling[0] == late.spelling[0] and s.contained <= fuzz.ratio(ours, theirs) < 100
 
 
 def _together(one: _Run, other: _Run) -> float:

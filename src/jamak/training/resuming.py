@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 # These have had their effect by the first step, and the checkpoint holds it.
 _SPENT = tuple(
     f"model.{name}"
-    for name in ("init", "grow", "frozen", "optimiser", "patience", "prior", "zoning", "lines", "arms", "gaps")
+    for name in ("init", "blend", "grow", "frozen", "optimiser", "patience", "prior", "zoning", "lines", "arms", "gaps")
 )
 _RATES = tuple(f"model.{name}" for name in ("lr", "rate", "learning_rate", "decay", "weight_decay"))
 _TRAINING = ("model", "data", "trainer", "seed")

@@ -25,8 +25,10 @@ def _cues(c: Canvas, voice: Voice, room: float, most_rows: int) -> Iterator[list
     dashes, wrap = c.chance(0.08), c.rng.choices(["", '""', "♪♪", "()"], [92, 4, 3, 1])[0]
     form = c.rng.choice(["{}:", "{} :", "({})", "[{}]", "{} |"])
     speakers = [form.format(c.rng.choice([c.words.person, c.words.noun])(c.rng)) for _ in range(3 * c.chance(0.06))]
+    refrain, said = c.rng.choice([0.01] * 9 + [0.5]), list[str]()  # as in a song, or an advert that loops
     while True:
         sentence = (voice if c.chance(0.88) else c.rng.choice([c.words.talk, c.words.remark]))(c.rng)
+        said.append(sentence := c.rng.choice(said[-4:]) if said and c.chance(refrain) else sentence)
         words = [bare for word in sentence.split()[:24] if (bare := word.strip(strip))]
         rows = wrapped(words, room * c.rng.uniform(0.65, 1))
         while rows:

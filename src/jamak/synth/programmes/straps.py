@@ -15,13 +15,13 @@ def ticker(c: Canvas) -> None:
     rng, w, lane, size, dress = c.rng, c.words, c.lane(), c.between(0.026, 0.05), c.dress(0.95, 0.1)
     y = min(c.foot - c.tall(size) * 0.7, rng.uniform(0.915, 0.97))
     left, tabs = rng.uniform(0.02, rng.choice([0.09, 0.22])), c.lane()
-    if c.chance(0.3):
+    if c.chance(0.4):
         left = c.margin
     elif c.chance(0.6):
         text = rng.choice([w.clock, w.clock, w.brand])(rng)
         left = c.after(c.put(text, "logo", tabs, (0, c.seconds), (left, y), size, c.dress(0.9), "left")[0], 1)[0]
     crawls, quotes, tabbed = c.chance(0.3), c.chance(0.2), c.chance(0.4)
-    for span in c.spans(3, rng.choice([9, 9, 25]), rng.choice([0, 0.3]), cut=0):
+    for span in c.spans(3, rng.choice([9, 12, 30]), rng.choice([0, 0.3]), cut=0):
         x = left
         if tabbed and not crawls:
             x = c.after(c.put(w.noun(rng)[:2], "logo", tabs, span, (x, y), size, dress, "left")[0], 1)[0]
@@ -64,7 +64,8 @@ def headlines(c: Canvas) -> None:
     y, two_rows, slides = c.foot - c.tall(size) * rng.uniform(0.7, 2), c.chance(0.15), c.chance(0.2)
     above = rng.choices(["", "topic", "tab"], [60, 20, 20])[0]
     small, second, second_lane, tab = size * rng.uniform(0.4, 0.7), c.dress(0.9), c.lane(), w.phrase(rng, 2)[:6]
-    quotes, quote_lane = c.chance(0.25), c.lane()
+    quotes, quote_lane = c.chance(0.35), c.lane()
+    returns, rows = rng.choice([0, 0, 0.3, 0.9]), list[str]()  # a headline comes back, as after an interview
     room, cut = c.room(size, 0.8), 1 if c.programme.genre == "slideshow" else 0.3
     spans = (
         [c.lasting()]
@@ -76,7 +77,8 @@ def headlines(c: Canvas) -> None:
         for span in spans:
             c.silence(span)
     for span in spans:
-        rows = wrapped(_tail((w.headline if c.chance(0.85) else w.title)(rng), room * (1 + two_rows)), room)[:2]
+        if not rows or not c.chance(returns):
+            rows = wrapped(_tail((w.headline if c.chance(0.85) else w.title)(rng), room * (1 + two_rows)), room)[:2]
         if quotes and c.chance(0.4):  # the same strap carries what someone says
             span = span[0], min(span[1], span[0] + c.between(1.5, 6))
             said = _tail(rng.choice([w.talk, w.told])(rng), room)

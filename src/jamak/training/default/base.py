@@ -21,6 +21,7 @@ from jamak.synth.emoji import manifest_emoji
 from jamak.synth.fonts import Face, builtin_faces, manifest_faces, user_faces
 from jamak.synth.lettering import Typesetter
 from jamak.synth.text import Corpus
+from jamak.training.default.inherit import blend_in
 from jamak.training.default.optimiser import ConvMuon, rate_share
 
 
@@ -105,12 +106,23 @@ def _or_else(faces: list[Face], others: list[Face]) -> list[Face]:
 
 
 class ConvModule(pl.LightningModule):
-    """Trains `net` for `trainer.max_steps` steps. `compile` is faster once started, and needs a C++ compiler."""
+    """Trains `net` for `trainer.max_steps` steps. `compile` is faster once started, and needs a C++ compiler.
+
+    `net` is first averaged with the weights files in `blend`.
+    """
 
     def __init__(
-        self, net: nn.Module, rate: float, decay: float, warmup: int, cooldown: float, compile: bool = False
+        self,
+        net: nn.Module,
+        rate: float,
+        decay: float,
+        warmup: int,
+        cooldown: float,
+        compile: bool = False,
+        blend: Sequence[str] = (),
     ) -> None:
         super().__init__()
+        blend_in(net, blend)
         self.net: Any = net.to(memory_format=torch.channels_last).train()
         self.rate, self.decay, self.warmup, self.cooldown = rate, decay, warmup, cooldown
         self.compiling = compile

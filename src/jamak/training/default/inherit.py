@@ -1,13 +1,28 @@
-"""Start a deeper net, or one with more outputs, from what an earlier one knows."""
+"""Start a net from what earlier ones know: a deeper one, one with more outputs, or their mean."""
+
+from collections.abc import Sequence
+from pathlib import Path
 
 import torch
+from torch import nn
 
-from jamak import charset
-from jamak.errors import UsageError
+from jamak import charset, weights
+from jamak.errors import InputError, UsageError
 from jamak.models import detector
 from jamak.models.reader import LineReader
 
 _UNKNOWN_BIAS = -4.0  # a new character starts out unlikely, so that the known ones read as before
+
+
+def blend_in(net: nn.Module, files: str | Sequence[str]) -> None:
+    """Give `net` the mean of its weights and those in `files`. That is of use only among stages of one training."""
+    states = [own := net.state_dict()]
+    for file in [files] if isinstance(files, str) else files:
+        states.append(theirs := weights.load(Path(file).expanduser()).state_dict())
+        if theirs.keys() != own.keys() or any(theirs[name].shape != own[name].shape for name in own):
+            raise InputError(file, "model.blend needs nets with the same layers as the one that is trained")
+    learnt = (name for name in own if own[name].is_floating_point())
+    net.load_state_dict(own | {name: torch.stack([state[name] for state in states]).mean(0) for name in learnt})
 
 
 @torch.no_grad()

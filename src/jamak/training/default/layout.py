@@ -2,7 +2,7 @@
 
 import random
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import count
@@ -28,6 +28,7 @@ from jamak.stages.base import Sighting, Stay, Text
 from jamak.stages.layout.graph import Recording, graph_of
 from jamak.synth.fonts import builtin_faces
 from jamak.synth.programmes import Noise, Programme, Shown, Wording, simulate
+from jamak.training.default.inherit import blend_in
 from jamak.training.default.mistakes import noise_of, seen_by
 from jamak.training.default.optimiser import ConvMuon, rate_share
 
@@ -166,7 +167,7 @@ def drawn(programme: Programme, kinds: list[int]) -> Image.Image:
 
 
 class LayoutModule(pl.LightningModule):
-    """`init` is a weights file to start from.
+    """`init` is a weights file to start from, which is first averaged with those in `blend`.
 
     A simulator has fine regularities that real video lacks. So that the net cannot lean on them, training hides the
     endings of a `wordless` share of the lines, and adds noise of the deviation `blur` to every measure.
@@ -184,9 +185,11 @@ class LayoutModule(pl.LightningModule):
         wordless: float,
         blur: float,
         init: str | None = None,
+        blend: Sequence[str] = (),
     ) -> None:
         super().__init__()
         self.net = (weights.load_as(LayoutNet, init) if init else LayoutNet(**net)).train()
+        blend_in(self.net, blend)
         self.rate, self.decay, self.warmup, self.cooldown = rate, decay, warmup, cooldown
         self.smoothing, self.wordless, self.blur = smoothing, wordless, blur
         self.confusion = torch.zeros(len(KINDS), len(KINDS), dtype=torch.int64)  # true kinds by given ones
