@@ -12,11 +12,12 @@ from support.clips import Burn, paint
 from support.training import final_metrics, train
 
 import jamak
-from jamak import weights
+from jamak import paths, weights
 from jamak.models.reader import LineReader
 from jamak.stages.recognise import calibrated
 from jamak.training.default import base
 from jamak.training.default.calibration import platt, trust
+from jamak.training.default.inherit import blend_in
 from jamak.training.default.optimiser import ConvMuon, orthogonalise, rate_share
 
 
@@ -85,6 +86,26 @@ def test_a_spawned_worker_goes_on_with_a_resumed_run(tmp_path, monkeypatch):
     monkeypatch.setattr(base, "DataLoader", lambda *a, **k: (spawning if k.get("num_workers") else plain)(*a, **k))
     run("broken", 4, f"resume={broken}", "data.workers=1")
     torch.testing.assert_close(*(weights.load(f / "detector.safetensors").state_dict() for f in (whole, broken)))
+
+
+@pytest.mark.parametrize("experiment", ["reader", "detector", "layout"])
+def test_a_run_can_start_from_the_mean_of_several_nets(tmp_path, experiment):
+    def run(name, *overrides):
+        folder = train(tmp_path / name, f"experiment={experiment}", "debug=smoke", "logger=csv", *overrides)
+        return folder / f"{experiment}.safetensors"
+
+    one, other = run("one"), tmp_path / "other.safetensors"
+    net = weights.load(one).requires_grad_(False)
+    before = next(net.parameters()).clone()
+    next(net.parameters()).add_(1)
+    weights.save(net, other)
+    mean = weights.load(run("mean", f"model.init={one}", f"model.blend=['{other.as_posix()}']", "model.rate=0"))
+    assert torch.allclose(next(mean.parameters()), before + 0.5, atol=0.01)
+
+
+def test_nets_of_other_shapes_are_not_blended():
+    with pytest.raises(jamak.InputError, match=r"reader\.safetensors: model\.blend needs nets with the same layers"):
+        blend_in(LineReader(channels=(8, 8, 8, 8, 16)), str(paths.CHECKPOINTS / "reader.safetensors"))
 
 
 def test_finetuning_starts_from_a_reader_of_format_1(tmp_path):
