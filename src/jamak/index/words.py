@@ -87,9 +87,10 @@ class Word:
             stop = start + width
         before, after = self.text[:start], self.text[stop:]
         intact = frozenset(word_tokens(before) | word_tokens(after))
-        # Two intact pairs narrow the search enough; beside another word, any two tokens do. Else it pays
+        # Two intact pairs narrow the search enough; beside another word, one pair or two letters do. Else it pays
         # to look up every spelling.
-        is_enough = sum(len(token) == 2 for token in intact) >= 2 or (loose and len(intact) >= 2)
+        pairs = sum(len(token) == 2 for token in intact)
+        is_enough = pairs >= 2 or (loose and (pairs or len(intact) >= 2))
         if intact and (is_enough or width > 2):
             return intact, frozenset()
         before, after = self.text[: slip.start], self.text[slip.stop :]
