@@ -71,6 +71,10 @@ def test_the_quick_ways_for_ordinary_lines_give_the_same_answers(word, text, for
         assert query.crosses_a_space(text) == query.crosses_a_space(odd)
 
 
+def test_a_slip_that_moves_a_consonant_is_found_across_a_space():
+    assert Word("대통령", forgiving=True).places("새 대토 영 취임") == [(2, 6)]
+
+
 @pytest.mark.parametrize(("query", "found"), [("한미", 4), ("한", 5), ("미", 2), ("가힣", 1), ("힣가", 1)])
 def test_a_word_may_start_with_marks_and_hanja_in_it(tmp_path, query, found):
     said = ["한미 회담", "한·미 회담", "韓美 회담", "오늘 한 美", "대한미", "한일", "가힣", "힣가"]

@@ -38,6 +38,11 @@ def _is_skippable(line: str, at: int) -> bool:
     return line[at] == "," or not (line[at - 1].isdigit() and line[at + 1 : at + 2].isdigit())
 
 
+def _unfolded(spans: Iterable[Span], at: list[int]) -> list[Span]:
+    """`at` has the place in the written line of each character that the `spans` count."""
+    return [(at[start], at[stop - 1] + 1) for start, stop in spans if stop <= len(at)]
+
+
 def _joined(operator: str, parts: Iterable[str]) -> str:
     expression = f" {operator} ".join(sorted(set(parts)))
     return f"({expression})" if expression else ""
@@ -126,12 +131,11 @@ class Word:
     def places(self, text: str, *, word_start: bool = False) -> list[Span]:
         """The stretches of a line, as it is written, that match. With `word_start`, those with which a word begins."""
         if not _ORDINARY.fullmatch(text) or not _HANGUL.fullmatch(self.text):
-            at = origins(text)
-            found = [(at[start], at[stop - 1] + 1) for start, stop in self.spans(fold(text)) if stop <= len(at)]
+            found = _unfolded(self.spans(fold(text)), origins(text))
         elif self._pattern:
             found = [match.span() for match in self._pattern.finditer(text)]
-        else:  # folding would change nothing that such a word can match
-            found = list(self.spans(text))
+        else:  # of all that folding does, only the loss of spaces matters to such a word
+            found = _unfolded(self.spans(text.replace(" ", "")), [at for at, char in enumerate(text) if char != " "])
         return [span for span in found if not (word_start and text[: span[0]][-1:].isalnum())]
 
     @cached_property

@@ -55,7 +55,7 @@ def _as_it_is(picture: Pixels, line: Line, height: int, margin: tuple[float, flo
 
 def _evened(picture: Pixels, line: Line, height: int, margin: tuple[float, float]) -> Pixels:
     """Each stretch of the line is moved, turned and scaled so that its own top and bottom fill the crop."""
-    edges = np.array(line.edges)
+    edges = np.array(line.edges, float)
     edges += np.outer((_THINNEST - np.ptp(edges, axis=1)).clip(0), (-0.5, 0.5))
     fine = round(height / np.ptp(edges, axis=1).min())  # so that the smallest word is shrunk no further
     whole = _as_it_is(picture, line, fine, margin)

@@ -17,6 +17,7 @@ from jamak.models import detector as net
 from jamak.models.layers import for_inference
 from jamak.picture.geometry import Line
 from jamak.stages.base import Show
+from jamak.stages.recognise import logit
 
 Maps = NDArray[np.float32]  # the net's outputs, (channels, h, w), or one of them
 Cells = NDArray[np.float64]  # (8, n): a band's chance, the net's four measures, the chance of an overlay, x and y
@@ -68,17 +69,13 @@ def lines_in(maps: Tensor, settings: DetectorSettings | None = None) -> list[lis
     return found
 
 
-def _logit(chance: float) -> float:
-    return math.log(chance / (1 - chance))
-
-
 def _level_lines(band: Maps, rival: Maps, maps: Maps, settings: DetectorSettings) -> list[Line]:
     """`band` holds the logits of this direction's centre bands, and `rival` those of the other's."""
-    if band.max() < _logit(settings.peak):
+    if band.max() < logit(settings.peak):
         return []
-    inside = (band > _logit(settings.band)) & (band >= rival)
+    inside = (band > logit(settings.band)) & (band >= rival)
     if len(maps) > net.LINK:
-        inside &= maps[net.LINK] > _logit(settings.link)
+        inside &= maps[net.LINK] > logit(settings.link)
     joined: list[tuple[_End, Cells]] = []
     for start, end, cells in _pieces(inside, band, maps, settings) if inside.any() else ():
         for i, (earlier, earlier_cells) in enumerate(joined):
@@ -136,7 +133,7 @@ def _linked(left: _End, right: _End, maps: Maps, settings: DetectorSettings) -> 
         return large < 1.5 * small and gap < settings.unlinked_gap * small + 0.3 * large
     first, last = sorted((int(left.x // net.STRIDE), int(right.x // net.STRIDE)))
     top, bottom = (min(max(int(y // net.STRIDE), 0), maps.shape[1] - 1) for y in sorted((left.y, right.y)))
-    return bool(maps[net.LINK, top : bottom + 1, first : last + 1].max(0).min() > _logit(settings.link))
+    return bool(maps[net.LINK, top : bottom + 1, first : last + 1].max(0).min() > logit(settings.link))
 
 
 def _fit(cells: Cells, settings: DetectorSettings) -> Line:

@@ -166,9 +166,10 @@ def _over_lapses(runs: Iterable[_Run], s: JoinSettings) -> list[_Run]:
 
 
 def _is_lapse(early: _Run, lapse: _Run, late: _Run, s: JoinSettings) -> bool:
-    ours, theirs = (normalize("NFD", run.best.text.letters) for run in (early, lapse))
-    unbroken = all(abs(b.stay.start - a.stay.end) < s.passing for a, b in ((early, lapse), (lapse, late)))
-    return unbroken and early.spelling[0] == late.spelling[0] and s.contained <= fuzz.ratio(ours, theirs) < 100
+    unbroken = (abs(b.stay.start - a.stay.end) < s.passing for a, b in ((early, lapse), (lapse, late)))
+    if early.spelling[0] != late.spelling[0] or not all(unbroken):
+        return False
+    return s.contained <= fuzz.ratio(*(normalize("NFD", run.best.text.letters) for run in (early, lapse))) < 100
 
 
 def _together(one: _Run, other: _Run) -> float:

@@ -16,6 +16,8 @@ _UNKNOWN_BIAS = -4.0  # a new character starts out unlikely, so that the known o
 
 def blend_in(net: nn.Module, files: str | Sequence[str]) -> None:
     """Give `net` the mean of its weights and those in `files`. That is of use only among stages of one training."""
+    if not files:
+        return
     states = [own := net.state_dict()]
     for file in [files] if isinstance(files, str) else files:
         states.append(theirs := weights.load(Path(file).expanduser()).state_dict())
