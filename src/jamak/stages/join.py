@@ -133,36 +133,44 @@ def _in_crawl(stay: Stay, crawls: Sequence[Stay]) -> bool:
     return stay.crawls or (stay.travel > 1 and any(abs(c.first.y - stay.last.y) < c.first.size / 2 for c in during))
 
 
-def _merged(runs: Iterable[_Run], gap: float, fit: Callable[[_Run, _Run], float]) -> list[_Run]:
-    """Join each run to the earlier one that it fits best, and the result to the next, for as long as one fits."""
+def _swept(runs: Iterable[_Run], gap: float, grow: Callable[[_Run, list[_Run]], _Run]) -> list[_Run]:
+    """In order of start, let each run `grow` by those that it takes from the ones that ended at most `gap` before."""
     done: list[_Run] = []
     recent: list[_Run] = []
     for run in sorted(runs, key=lambda run: run.stay.start):
         done += [other for other in recent if other.stay.end < run.stay.start - gap]
         recent = [other for other in recent if other.stay.end >= run.stay.start - gap]
+        recent.append(grow(run, recent))
+    return sorted(done + recent, key=lambda run: run.stay.start)
+
+
+def _merged(runs: Iterable[_Run], gap: float, fit: Callable[[_Run, _Run], float]) -> list[_Run]:
+    """Join each run to the earlier one that it fits best, and the result to the next, for as long as one fits."""
+
+    def grow(run: _Run, recent: list[_Run]) -> _Run:
         while True:
             pairs = ((other, run) if other.stay.start <= run.stay.start else (run, other) for other in recent)
             best, at = max(((fit(*pair), at) for at, pair in enumerate(pairs)), default=(0, 0))
             if not best:
-                break
+                return run
             run = recent.pop(at).including(run)
-        recent.append(run)
-    return sorted(done + recent, key=lambda run: run.stay.start)
+
+    return _swept(runs, gap, grow)
 
 
 def _over_lapses(runs: Iterable[_Run], s: JoinSettings) -> list[_Run]:
     """A line that briefly reads as its near miss, and then as itself again, was misread, however surely."""
-    done: list[_Run] = []
-    recent: list[_Run] = []
-    for run in runs:
-        done += [other for other in recent if other.stay.end < run.stay.start - s.unreadable]
-        recent = [other for other in recent if other.stay.end >= run.stay.start - s.unreadable]
+
+    def grow(run: _Run, recent: list[_Run]) -> _Run:
         before = [other for other in recent if _together(other, run) < s.passing and _same_place(other, run)]
-        if pair := next((pair for pair in permutations(before, 2) if _is_lapse(*pair, run, s)), None):
-            recent = [other for other in recent if other not in pair]
-            run = pair[0].including(pair[1]).including(run)
-        recent.append(run)
-    return sorted(done + recent, key=lambda run: run.stay.start)
+        for early, lapse in permutations(before, 2):
+            if _is_lapse(early, lapse, run, s):
+                recent.remove(early)
+                recent.remove(lapse)
+                return early.including(lapse).including(run)
+        return run
+
+    return _swept(runs, s.unreadable, grow)
 
 
 def _is_lapse(early: _Run, lapse: _Run, late: _Run, s: JoinSettings) -> bool:
