@@ -7,6 +7,7 @@ model:
   blend: []
   grow: false
   frozen: 0
+  hopeless: null
   compile: false
   language: shipped
   rate: 0.003

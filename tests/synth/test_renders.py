@@ -1,8 +1,10 @@
 import io
 import random
 import re
+import shutil
 import subprocess
 import tarfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +16,7 @@ from support.clips import make_clip
 
 from jamak import charset
 from jamak.errors import InputError
-from jamak.synth import downloads, lettering
+from jamak.synth import downloads, fonts, lettering
 from jamak.synth.backgrounds import Backgrounds
 from jamak.synth.damage import recode
 from jamak.synth.fonts import builtin_faces, user_faces
@@ -90,6 +92,21 @@ def test_a_character_without_ink_leaves_the_label():
     assert INGREDIENTS[0].set(random.Random(0), "가\u0e01", Style(Shape(), white, white)).text == "가"
 
 
+def test_a_faces_own_stand_in_for_rare_syllables_is_no_glyph(monkeypatch, tmp_path):
+    draw = fonts._draw
+    monkeypatch.setattr(fonts, "_draw", lambda font, text: draw(font, "★" if text in "쀍뤢얫" else text))
+    face = replace(builtin_faces()[0], path=Path(shutil.copy(builtin_faces()[0].path, tmp_path)))
+    assert (face.has("가"), face.has("얫")) == (True, False)
+
+
+def test_a_line_is_as_high_as_its_ordinary_words_between_two_large_ones():
+    white = Paint((255,) * 3, (255,) * 3)
+    style = Style(Shape(accent_size=2), white, white)
+    top, bottom = INGREDIENTS[0].set(random.Random(0), "봄 한글날 봄", style, accent={0, 6}).edges
+    first, middle, last = (bottom - top)[[0, len(top) // 2, -1]]
+    assert first == last > 1.7 * middle
+
+
 @pytest.mark.parametrize("codec", ["mpeg2video", "libx264"])
 def test_a_coarser_quantiser_does_more_damage(codec):
     picture = np.repeat(np.random.default_rng(0).integers(256, size=(30, 50, 1), dtype=np.uint8), 3, 2)
@@ -121,15 +138,15 @@ def test_a_folder_with_nothing_of_use_is_named(tmp_path, load):
 
 
 def test_every_download_is_pinned_and_each_kind_of_face_has_unseen_ones():
-    fonts = downloads.manifest("fonts")
-    for source in fonts + downloads.manifest("pictures") + downloads.manifest("text"):
+    families = downloads.manifest("fonts")
+    for source in families + downloads.manifest("pictures") + downloads.manifest("text"):
         assert source.licence
         if source.package.startswith("git:"):
             assert re.fullmatch("[0-9a-f]{40} [0-9a-f]{64}", f"{source.version} {source.sha256}")
         else:
             assert source.version[0].isdigit()
-    assert {"pretendard", "line-seed-sans-kr"} < {s.name for s in fonts if s.unseen}
-    assert {s.kind for s in fonts if s.unseen} == {s.kind for s in fonts}
+    assert {"pretendard", "line-seed-sans-kr"} < {s.name for s in families if s.unseen}
+    assert {s.kind for s in families if s.unseen} == {s.kind for s in families}
 
 
 def test_fetch_keeps_the_named_files_and_says_what_it_left_out(tmp_path, monkeypatch, caplog):

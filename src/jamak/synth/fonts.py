@@ -20,6 +20,7 @@ _TALL_SYLLABLES = "한글봄많흥"
 _TALL_LETTERS = "Hdgy"
 _BASELINE = 0.86  # of Latin letters beside syllables, from the top, in bodies
 _UNASSIGNED = "\U0010fffd"  # draws a face's "missing" box
+_RARE = "쀍뤢"  # a face that draws both alike has a stand-in of its own for the syllables that it lacks
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,14 +79,15 @@ def _draw(font: ImageFont.FreeTypeFont, text: str) -> tuple[NDArray[np.uint8], i
 
 
 @cache
-def _fitted(path: str, index: int) -> tuple[ImageFont.FreeTypeFont, int, NDArray[np.uint8]]:
-    """The font at the common size, the top of its syllables above the baseline, and its "missing" box."""
+def _fitted(path: str, index: int) -> tuple[ImageFont.FreeTypeFont, int, list[NDArray[np.uint8]]]:
+    """The font at the common size, the top of its syllables above the baseline, and its signs for "missing"."""
     trial = _font(Path(path), 100, index)
     korean = not np.array_equal(_draw(trial, _TALL_SYLLABLES[0])[0], _draw(trial, _UNASSIGNED)[0])
     height = len(_draw(trial, _TALL_SYLLABLES if korean else _TALL_LETTERS)[0])
     font = _font(Path(path), round(100 * BODY / max(height, 30)), index)
     top = _draw(font, _TALL_SYLLABLES)[2] if korean else -round(_BASELINE * BODY)
-    return font, top, _draw(font, _UNASSIGNED)[0]
+    box, one, other = (_draw(font, char)[0] for char in _UNASSIGNED + _RARE)
+    return font, top, [box, one] if np.array_equal(one, other) else [box]
 
 
 @lru_cache(maxsize=800_000)
@@ -95,7 +97,7 @@ def _glyph(path: str, index: int, char: str) -> Glyph | None:
         mask, left, top = _draw(font, char)
     except OSError:  # a broken outline or hinting program
         return None
-    if not mask.size or np.array_equal(mask, missing):
+    if not mask.size or any(np.array_equal(mask, sign) for sign in missing):
         return None
     return Glyph(mask, left, top - body_top, font.getlength(char))
 

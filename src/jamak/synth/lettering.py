@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -99,7 +99,7 @@ class Typesetter:
         *,
         vertical: bool = False,
         face: Face | None = None,
-        accent: range | None = None,
+        accent: Collection[int] | None = None,
     ) -> Sprite:
         """`text` may hold EMOJI, which is drawn where the typesetter has emoji, and never labelled.
 
@@ -108,7 +108,7 @@ class Typesetter:
         face = face or self.face(rng, text, style.sober, style.bold)
         chance = 0.75 if style.shape.accent_size > 1.8 or style.accent.boxed else 0.3
         if accent is None:
-            accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else range(0)
+            accent = _stressed(rng, text) if len(text) > 2 and not vertical and rng.random() < chance else ()
         accent_face = self.face(rng, text, style.sober, style.bold) if accent and rng.random() < 0.35 else face
         ideographs = "".join(filter(_is_han_or_kana, text))
         spare = self._hanja.draw(rng, ideographs) if ideographs else self.face(rng, "", style.sober, style.bold)
@@ -157,9 +157,12 @@ def _edges(masks: Sequence[Pixels], box: Box) -> NDArray[np.float64] | None:
     """The ordinary words' top and bottom, and over the stressed words, theirs too."""
     if not all(mask.max() > 64 for mask in masks):
         return None
-    (_, top, _, bottom), (left, higher, right, lower) = map(_ink_box, masks)
+    (_, top, _, bottom), (_, higher, _, lower) = map(_ink_box, masks)
     edges = np.array([[top], [bottom]], float).repeat(box[2] - box[0], 1)
-    edges[:, max(left - box[0] - 4, 0) : right - box[0] + 4] = [[min(top, higher)], [max(bottom, lower)]]
+    ordinary, stressed = (
+        cv2.distanceTransform((mask.max(0)[None] <= 64).view(np.uint8), cv2.DIST_L1, 3) for mask in masks
+    )
+    edges[:, (stressed <= ordinary)[0, box[0] : box[2]]] = [[min(top, higher)], [max(bottom, lower)]]
     return edges.clip(box[1], box[3])
 
 
@@ -179,9 +182,16 @@ def _arched(
     return rgba, (box[0], round(edges.min()), box[2], round(edges.max())), edges
 
 
-def _stressed(rng: random.Random, text: str) -> range:
-    """Some characters from the start of a word, most often the first or the last."""
+def _stressed(rng: random.Random, text: str) -> set[int]:
+    """The places of one run of characters or of two, or of the first in most words."""
     starts = [i for i in range(len(text)) if i == 0 or text[i - 1] == " "]
+    if (choice := rng.random()) < 0.06:
+        return {i for i in starts if rng.random() < 0.75}
+    return {i for _ in range(1 + (choice < 0.3)) for i in _run(rng, text, starts)}
+
+
+def _run(rng: random.Random, text: str, starts: Sequence[int]) -> range:
+    """Some characters from the start of a word, most often the first or the last."""
     if rng.random() < 0.15:  # or one character anywhere, as in a pun
         return range(at := rng.randrange(len(text)), at + 1)
     first = rng.choice([starts[0], starts[-1], rng.choice(starts), rng.choice(starts)])
@@ -207,7 +217,7 @@ def _place(
     rng: random.Random,
     glyphs: Sequence[Glyph | None],
     sizes: Sequence[float],
-    accent: range,
+    accent: Collection[int],
     shape: Shape,
     vertical: bool,
 ) -> tuple[list[Pixels], list[tuple[Pixels, int, int]]]:

@@ -19,6 +19,7 @@ from jamak.training.default import base
 from jamak.training.default.calibration import platt, trust
 from jamak.training.default.inherit import blend_in
 from jamak.training.default.optimiser import ConvMuon, orthogonalise, rate_share
+from jamak.training.default.reader import ReaderModule
 
 
 @pytest.mark.parametrize("shape", [(8, 40), (40, 8)])
@@ -134,3 +135,19 @@ def test_finetuning_on_labelled_lines_gives_a_reader_that_jamak_loads(tmp_path):
     Image.fromarray(paint([Burn("겨울 바다")])).save(tmp_path / "a.png")
     (caption,) = jamak.read(tmp_path / "a.png", checkpoints=[folder / "reader.safetensors"]).captions
     assert caption.text == "겨울 바다"
+
+
+def test_a_hopeless_line_counts_for_little_in_training_and_in_full_in_a_test():
+    net = weights.load(paths.CHECKPOINTS / "reader.safetensors").float().eval()
+    steps = net(torch.zeros(1, 3, 32, 64, dtype=torch.uint8), torch.tensor([64]))
+    plain, eased = (
+        ReaderModule(network={}, net=net, hopeless=nats, rate=0, decay=0, warmup=1, cooldown=0) for nats in (None, 0.3)
+    )
+
+    def share(text):
+        return (eased._loss(steps, [text]) / plain._loss(steps, [text])).item()
+
+    assert share("없는 글자") < 0.3
+    assert share("") > 0.7
+    eased.eval()
+    assert share("없는 글자") == 1

@@ -31,6 +31,7 @@ from jamak.training.report import log_pictures
 _WIDTHS = {96: 0.12, 192: 0.48, 384: 0.4}
 _HELD_OUT_WIDTHS = _WIDTHS | {768: 0.25}  # so that the confidence of long lines is calibrated too
 _WORST = 24
+_SHORTEST = 4  # characters; one slip does not make a shorter line hopeless
 
 
 def line_batch(lines: Sequence[tuple[Pixels, str]], width: int) -> dict[str, Any]:
@@ -103,13 +104,15 @@ class ReaderModule(ConvModule):
         frozen: int = 0,
         language: str | None = None,
         net: LineReader | None = None,
+        hopeless: float | None = None,
         **schedule: Any,
     ) -> None:
         """`network` holds `LineReader`'s arguments, and `init` is a weights file to start from instead.
 
         With `grow`, `network` is built all the same, and takes over what `init` knows. The first `frozen` layers stay
         as they are. The confidence is calibrated for use with `language`: a weights file, "shipped", or None.
-        A `net` that is given is trained as it is.
+        A `net` that is given is trained as it is. A line that loses `hopeless` nats a character counts half in
+        training, and a worse one less: an illegible render teaches only noise.
         """
         if net is None and init and not grow:
             net = weights.load_as(LineReader, init)
@@ -120,7 +123,7 @@ class ReaderModule(ConvModule):
         super().__init__(net, **schedule)
         if frozen:
             self.net.trunk[:frozen].requires_grad_(False)
-        self.frozen = frozen
+        self.frozen, self.hopeless = frozen, hopeless
         self.language = str(paths.CHECKPOINTS / "language.safetensors") if language == "shipped" else language
         self.readings: list[tuple[int, str, str, Tensor]] = []
         self.apart: dict[str, list[tuple[int, str, str, Tensor]]] = {}  # the test's readings of each group
@@ -131,6 +134,9 @@ class ReaderModule(ConvModule):
         known = [all(char in self.net.alphabet.numbers for char in text) for text in texts]
         texts = [text * knows for text, knows in zip(texts, known, strict=True)]
         losses = self.net.alphabet.ctc(steps, self.net.alphabet.encode(texts).to(steps.heads.device))
+        if self.hopeless and self.training:
+            scale = self.hopeless * losses.new_tensor([max(len(text), _SHORTEST) for text in texts])
+            losses = scale * (losses / scale).log1p()
         return (losses * losses.new_tensor(known)).sum() / max(1, sum(map(len, texts)))
 
     def training_step(self, batch: dict[str, Any], index: int) -> Tensor:
