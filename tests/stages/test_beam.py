@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from jamak import charset, paths, weights
 from jamak.stages.base import Text
-from jamak.stages.beam import BeamSearch, BeamSettings
+from jamak.stages.beam import BeamSearch, BeamSettings, Hypothesis
 from jamak.stages.recognise import is_foreign, is_plainly_foreign, is_text, judge, tidied
 
 
@@ -151,3 +151,15 @@ def test_a_doubtful_small_letter_among_capitals_is_a_capital(read, sure, expecte
 def test_small_letters_among_capitals_are_judged_together():
     assert tidied(Text("www.SAESOL.KR", 0.5, (0.3, 0.95, 0.9, *[1] * 10))).text == "WWW.SAESOL.KR"
     assert tidied(Text("www.SAESOL.KR", 0.5, (0.85, 0.99, 0.99, *[1] * 10))).text == "www.SAESOL.KR"
+
+
+def test_a_readings_rivals_are_tidied_too_and_leave_out_the_far_fetched():
+    reading = tidied(judge(BeamSearch()(steps("첫", {"눈": 0.745, "는": 0.25, "늘": 0.005}, ".…"))))
+    assert reading.rivals == (Text("첫는…", pytest.approx(0.25 / 0.745)),)
+
+
+def test_the_language_model_has_less_say_in_spaces_than_in_letters():
+    def chosen(rival):
+        return judge([Hypothesis("볼일", 0.25, 0.55), Hypothesis(rival, 0.75, 0.45)]).text
+
+    assert (chosen("볼 일"), chosen("불일")) == ("볼 일", "볼일")

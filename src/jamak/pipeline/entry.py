@@ -24,6 +24,7 @@ from jamak.pipeline.still import read_stills
 from jamak.pipeline.video import VideoRun
 from jamak.results import Caption, Reading, Shot
 from jamak.stages.base import Sighting, Text
+from jamak.stages.echoes import with_echoes
 from jamak.stages.join import join
 from jamak.stages.layout import Recording, lay_out
 from jamak.video import check_decoder, open_video
@@ -112,6 +113,8 @@ class Pipeline:
         return Reading(source, video.width, video.height, round(duration, 3), shots, captions)
 
     def _captions(self, sightings: list[Sighting], recording: Recording, inference: Inference) -> tuple[Caption, ...]:
+        with inference.timed("join"):
+            sightings = with_echoes(sightings, self.stages.language)
         with inference.timed("layout"):
             captions = lay_out(sightings, recording, self._layout)
         return tuple(caption for caption in captions if caption.confidence >= self.options.min_confidence)

@@ -38,7 +38,7 @@ def build(options: ReadOptions, models: dict[str, Any], compute: Compute) -> Sta
     search = BeamSearch(models["language"] if options.language_model else None, options.words)
     detector, reader = models["detector"], models["reader"]
     recogniser = LearnedRecogniser(reader, suiting(reader, compute), search)
-    return Stages(AdaptiveCuts, LearnedDetector(detector, suiting(detector, compute)), recogniser)
+    return Stages(AdaptiveCuts, LearnedDetector(detector, suiting(detector, compute)), recogniser, search.language)
 
 
 def suiting(net: nn.Module, compute: Compute) -> Compute:

@@ -11,6 +11,7 @@ from typing import Protocol
 from torch import Tensor
 
 from jamak.hangul import is_syllable
+from jamak.models.language import CharacterNgrams
 from jamak.picture.geometry import Line
 from jamak.picture.looks import Look
 from jamak.video.frames import Pixels
@@ -27,6 +28,7 @@ class Text:
     confidence: float
     sureness: tuple[float, ...] = ()  # of each character of `text`, where the recogniser can tell
     foreign: bool = False  # it is Chinese or Japanese, and `text` is empty
+    rivals: tuple["Text", ...] = ()  # what else it may say. Their `confidence` is their odds against this reading
 
     @property
     def letters(self) -> str:
@@ -146,3 +148,4 @@ class Stages:
     cuts: Callable[[], CutFinder]
     detector: Detector
     recogniser: Recogniser
+    language: CharacterNgrams | None = None  # that the recogniser spells with

@@ -323,10 +323,8 @@ def _voted(run: _Run, s: JoinSettings) -> Text:
         max(v, key=v.__getitem__) if v and sure < s.sure else c
         for c, sure, v in zip(best.text, sureness, votes, strict=True)
     )
-    return Text(
-        "".join(new if new.isalnum() and old.isalnum() else old for old, new in zip(best.text, chosen, strict=True)),
-        best.confidence,
-    )
+    text = "".join(new if new.isalnum() and old.isalnum() else old for old, new in zip(best.text, chosen, strict=True))
+    return Text(text, best.confidence, rivals=best.rivals if text == best.text else ())
 
 
 def _lasts(run: _Run, s: JoinSettings) -> bool:

@@ -24,6 +24,8 @@ from jamak.stages.beam import BeamSearch, Hypothesis
 _CANDIDATES = 6  # symbols a step
 _LEAST_SURE = (0.8, 0.75, 0.5, 0.35, 0.25)  # the confidence a letter that a line needs, by its count of syllables
 _USUAL_LETTERS = 8
+_LEAST_ODDS = 0.01  # of a rival that is kept
+_SAY_IN_MARKS = 0.7  # of the language model's weight, between readings that differ only in their spaces and marks
 _TWINS = "cosuvwxz"  # differ from their capitals in size alone
 _CAPITALS, _SURE_CASE = 6, 0.9  # so many make a line of capitals, whose small letters must be this sure on average
 _DOTS = re.compile(r"\.*…[.…]*")
@@ -56,9 +58,21 @@ def judge(hypotheses: Sequence[Hypothesis]) -> Text:
     for hypothesis in hypotheses:
         shares[letters_of(hypothesis.text)] += hypothesis.weight / total
     best = max(shares, key=lambda letters: shares[letters])
-    chosen = next(hypothesis for hypothesis in hypotheses if letters_of(hypothesis.text) == best)
+    chosen = max((one for one in hypotheses if letters_of(one.text) == best), key=_weight_for_marks)
     seen = min(1.0, sum(hypothesis.seen for hypothesis in hypotheses))
-    return Text(chosen.text, shares[best] * seen, chosen.sureness)
+    others = (one for one in hypotheses if one is not chosen and one.weight > _LEAST_ODDS * chosen.weight)
+    rivals = tuple(Text(one.text, _odds(one, chosen), one.sureness) for one in others)
+    return Text(chosen.text, shares[best] * seen, chosen.sureness, rivals=rivals)
+
+
+def _weight_for_marks(hypothesis: Hypothesis) -> float:
+    return float(hypothesis.weight**_SAY_IN_MARKS * hypothesis.seen ** (1 - _SAY_IN_MARKS))
+
+
+def _odds(rival: Hypothesis, chosen: Hypothesis) -> float:
+    if letters_of(rival.text) == letters_of(chosen.text):
+        return _weight_for_marks(rival) / _weight_for_marks(chosen)
+    return rival.weight / max(chosen.weight, rival.weight)
 
 
 def is_text(reading: Text) -> bool:
@@ -104,7 +118,8 @@ def tidied(reading: Text) -> Text:
     text = "".join(c for c, _ in pairs).rstrip()
     strays = {i for dots in _DOTS.finditer(text) for i in range(*dots.span()) if text[i] == "."}
     pairs = [pair for i, pair in enumerate(pairs[: len(text)]) if i not in strays]
-    return Text("".join(c for c, _ in pairs), reading.confidence, tuple(sure for _, sure in pairs))
+    rivals = tuple(Text(rival.text, rival.confidence) for rival in map(tidied, reading.rivals) if rival.letters)
+    return Text("".join(c for c, _ in pairs), reading.confidence, tuple(sure for _, sure in pairs), rivals=rivals)
 
 
 class LearnedRecogniser:

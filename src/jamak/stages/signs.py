@@ -46,5 +46,5 @@ def _without(one: Sighting, sign: Sighting) -> Sighting:
         return replace(line, x=line.x + (left - right) / 2, width=max(line.width - left - right, line.size))
 
     stay = replace(one.stay, first=narrowed(one.stay.first), last=narrowed(one.stay.last))
-    reading = replace(one.text, text=text[kept], sureness=one.text.sureness[kept])
+    reading = replace(one.text, text=text[kept], sureness=one.text.sureness[kept], rivals=())
     return replace(one, text=reading, line=narrowed(one.line), stay=stay)
