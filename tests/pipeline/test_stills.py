@@ -7,6 +7,7 @@ import jamak
 from jamak import weights
 from jamak.models.reader import LineReader
 from jamak.order import in_reading_order
+from jamak.picture.geometry import Line
 
 
 @pytest.fixture
@@ -90,3 +91,11 @@ def test_a_long_screenshot_is_read_in_tiles_and_each_line_once(pipeline, monkeyp
     hook.remove()
     assert texts(reading) == [burn.text for burn in burns]
     assert max(shapes) < 1200
+
+
+def test_a_box_that_lost_to_a_worse_one_is_read_all_the_same(pipeline, monkeypatch):
+    picture = paint([Burn("오늘의 날씨 안내", plate="navy")], size=(640, 360))
+    left, top, right, bottom = pipeline.read(picture).captions[0].box
+    boxes = [Line.from_box(left, top, end, bottom) for end in (left + 0.4 * (right - left), right)]
+    monkeypatch.setattr("jamak.pipeline.still._detect", lambda *_: [boxes])
+    assert texts(pipeline.read(picture)) == ["오늘의 날씨 안내"]

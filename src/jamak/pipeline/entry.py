@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -23,7 +24,7 @@ from jamak.pipeline.sources import Source, Still, VideoFile, opened
 from jamak.pipeline.still import read_stills
 from jamak.pipeline.video import VideoRun
 from jamak.results import Caption, Reading, Shot
-from jamak.stages.base import Sighting, Text
+from jamak.stages.base import Sighting, Stages, Text
 from jamak.stages.echoes import with_echoes
 from jamak.stages.join import join
 from jamak.stages.layout import Recording, lay_out
@@ -57,7 +58,8 @@ class Pipeline:
             return [reading for still in stills for reading in self.read_stills([still])]
         if not stills:
             return []
-        inference, readings = self._inference(stills[0].name), []
+        stages = replace(self.stages, detector=self.stages.still_detector or self.stages.detector)
+        inference, readings = self._inference(stills[0].name, stages), []
         with self._running(video=False):
             found = read_stills([still.pixels for still in stills], inference)
             for still, sightings in zip(stills, found, strict=True):
@@ -79,10 +81,10 @@ class Pipeline:
         with isolation.running(self.compute, threads), torch.inference_mode():
             yield
 
-    def _inference(self, source: str) -> Inference:
+    def _inference(self, source: str, stages: Stages) -> Inference:
         o = self.options
         explanation = None if o.explain is None else Explanation(o.explain, source.strip("<>"))
-        return Inference(self.stages, self.compute, self.batcher, o.regions, self.timings, explanation)
+        return Inference(stages, self.compute, self.batcher, o.regions, self.timings, explanation)
 
     def read_video(self, file: VideoFile, progress: Progress | None = None) -> Reading:
         o, source = self.options, file.name
@@ -95,7 +97,7 @@ class Pipeline:
         ):
             stop = min((t for t in (video.duration, o.end) if t is not None), default=None)
             total = None if stop is None else max(stop - o.start, 0)
-            run = VideoRun(video, inference := self._inference(source), self.pace)
+            run = VideoRun(video, inference := self._inference(source, self.stages), self.pace)
             run.run(lambda time: progress(time - o.start, total) if progress else None)
         if (time := run.budget.short_at) is not None:
             cause = f"from {time:.0f} s, more text changes than can be read, and the briefest lines were left out"

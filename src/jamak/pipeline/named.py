@@ -36,9 +36,9 @@ def build(options: ReadOptions, models: dict[str, Any], compute: Compute) -> Sta
 
         return papers.build(options.pipeline, models, compute)
     search = BeamSearch(models["language"] if options.language_model else None, options.words)
-    detector, reader = models["detector"], models["reader"]
-    recogniser = LearnedRecogniser(reader, suiting(reader, compute), search)
-    return Stages(AdaptiveCuts, LearnedDetector(detector, suiting(detector, compute)), recogniser, search.language)
+    detector = LearnedDetector(models["detector"], suiting(models["detector"], compute))
+    recogniser = LearnedRecogniser(models["reader"], suiting(models["reader"], compute), search)
+    return Stages(AdaptiveCuts, detector, recogniser, search.language, detector.for_stills())
 
 
 def suiting(net: nn.Module, compute: Compute) -> Compute:

@@ -10,7 +10,7 @@ from jamak.stages.choose import choose, distinct
 from jamak.stages.detect import BEST_SIZE
 from jamak.stages.fuse import ROOM
 
-_SURE = 0.9  # a confidence that needs no second look
+SURE = 0.9  # a confidence that needs no second look
 _CONVINCED = 0.8  # the detector's score from which a line that reads as nothing gets one
 _FILMED = 0.25  # the chance of an overlay under which a line gets none
 _WIDEST = 1408  # pixels, past which a long line of small print is enlarged less
@@ -45,7 +45,7 @@ def _in_doubt(piece: Piece, text: Text) -> bool:
     line = piece.line
     if text.foreign or piece.stays[0].crawls or (line.overlay is not None and line.overlay < _FILMED):
         return False
-    return text.confidence < _SURE if text.text else line.score > _CONVINCED
+    return text.confidence < SURE if text.text else line.score > _CONVINCED
 
 
 def _detect_again(inference: Inference, pieces: Sequence[Piece]) -> list[list[Line]]:

@@ -1,4 +1,4 @@
-"""Read pictures: detect each at a few scales, take every line from the scale that suits it, and read it."""
+"""Read pictures: detect each at a few scales, and read every line at the scale that suits it, or at others too."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,9 +8,9 @@ from itertools import islice
 from jamak.picture.crops import resized
 from jamak.picture.geometry import Line
 from jamak.pipeline.inference import Inference
-from jamak.pipeline.recognition import read_pieces
+from jamak.pipeline.recognition import SURE, read_pieces
 from jamak.stages.base import Detector, Piece, Sighting, Stay
-from jamak.stages.choose import apart, choose, distinct
+from jamak.stages.choose import apart, choose, distinct, uncovered
 from jamak.stages.detect import BEST_SIZE
 from jamak.video.frames import Pixels
 
@@ -44,19 +44,39 @@ def read_stills(pictures: Sequence[Pixels], inference: Inference) -> list[list[S
     with inference.timed("detect"):
         found = _detect(pictures, inference)
     with inference.timed("recognise"):
-        pieces = [
-            [Piece(picture, line, (Stay(0, 0, line, line),)) for line in lines]
-            for picture, lines in zip(pictures, found, strict=True)
-        ]
-        read = iter(read_pieces(inference, [piece for own in pieces for piece in own]))
-        best = [choose([one for ones in islice(read, len(own)) for one in ones if one.text.text]) for own in pieces]
+        # A detector that is not local gives no scores, so all its boxes are read.
+        firsts = [apart(lines) if inference.stages.detector.local else lines for lines in found]
+        read = _read(pictures, firsts, inference, thorough=True)
+        spares = list(map(_spare, found, firsts, read))
+        more = _read(pictures, spares, inference, thorough=False)
+        best = [choose(one + other) for one, other in zip(read, more, strict=True)]
     return [
         [one for one in own if inference.wanted(one.line, *picture.shape[1::-1])]
         for picture, own in zip(pictures, best, strict=True)
     ]
 
 
+def _read(
+    pictures: Sequence[Pixels], lines: Sequence[Sequence[Line]], inference: Inference, *, thorough: bool
+) -> list[list[Sighting]]:
+    pieces = [
+        Piece(picture, line, (Stay(0, 0, line, line),))
+        for picture, own in zip(pictures, lines, strict=True)
+        for line in own
+    ]
+    read = iter(read_pieces(inference, pieces, thorough=thorough))
+    return [[one for ones in islice(read, len(own)) for one in ones if one.text.text] for own in lines]
+
+
+def _spare(found: Sequence[Line], tried: Sequence[Line], read: Sequence[Sighting]) -> list[Line]:
+    """The other scales' boxes, where they hold something that has not been surely read."""
+    done = set(tried)
+    sure = [one.line for one in read if one.text.confidence >= SURE]
+    return uncovered([line for line in found if line not in done], sure)
+
+
 def _detect(pictures: Sequence[Pixels], inference: Inference) -> list[list[Line]]:
+    """Each picture's lines at all scales, the most trusted first."""
     detector = inference.stages.detector
     tiles = (tile for i, picture in enumerate(pictures) for tile in _tiles(i, picture.shape[1], len(picture), detector))
     found: list[list[tuple[float, Line]]] = [[] for _ in pictures]
@@ -67,9 +87,8 @@ def _detect(pictures: Sequence[Pixels], inference: Inference) -> list[list[Line]
         for tile, lines in zip(some, inference.detect(views), strict=True):
             placed = ((_fitness(line), line.mapped(1 / tile.scale, 0, tile.top)) for line in lines)
             found[tile.picture] += [pair for pair in placed if tile.own[0] <= pair[1].y < tile.own[1]]
-    if not detector.local:  # its boxes have no scores, so all are read, and the best readings stand
-        return [distinct([line for _, line in own]) for own in found]
-    return [apart([line for _, line in sorted(own, key=lambda pair: -pair[0])]) for own in found]
+    ranked = (sorted(own, key=lambda pair: -pair[0]) if detector.local else own for own in found)
+    return [distinct([line for _, line in own]) for own in ranked]
 
 
 def _fitness(line: Line) -> float:

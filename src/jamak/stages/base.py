@@ -149,3 +149,4 @@ class Stages:
     detector: Detector
     recogniser: Recogniser
     language: CharacterNgrams | None = None  # that the recogniser spells with
+    still_detector: Detector | None = None  # where stills have one of their own

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jamak.picture.geometry import Line
 from jamak.stages.base import Sighting
@@ -25,6 +26,12 @@ def distinct(lines: Sequence[Line]) -> list[Line]:
 def apart(lines: Sequence[Line]) -> list[Line]:
     """Without those that collide with an earlier one that is kept."""
     return [lines[i] for i in _greedy(range(len(lines)), _clashes(lines))]
+
+
+def uncovered(lines: Sequence[Line], others: Sequence[Line]) -> list[Line]:
+    """Without those that one of the `others` covers."""
+    boxes = np.array([other.box for other in others]).reshape(-1, 4)
+    return [line for line in lines if not any(others[i].covers(line) for i in _touching(boxes, line))]
 
 
 def choose(sightings: Sequence[Sighting]) -> list[Sighting]:
@@ -49,11 +56,13 @@ def choose(sightings: Sequence[Sighting]) -> list[Sighting]:
 
 def _clashes(lines: Sequence[Line]) -> list[set[int]]:
     """For each line, itself and those that it collides with."""
-    boxes, clashes = np.array([line.box for line in lines]), []
-    for i, line in enumerate(lines):
-        near = ((boxes[:, :2] < boxes[i, 2:]) & (boxes[i, :2] < boxes[:, 2:])).all(1)
-        clashes.append({j for j in np.flatnonzero(near).tolist() if j == i or _collide(line, lines[j])} | {i})
-    return clashes
+    boxes = np.array([line.box for line in lines])
+    return [{j for j in _touching(boxes, line) if _collide(line, lines[j])} | {i} for i, line in enumerate(lines)]
+
+
+def _touching(boxes: NDArray[np.float64], line: Line) -> list[int]:
+    box = line.box
+    return list(np.flatnonzero(((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])).all(1)).tolist())
 
 
 def _greedy(order: Sequence[int], clashes: Sequence[set[int]]) -> list[int]:

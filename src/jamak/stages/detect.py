@@ -1,10 +1,11 @@
 """The learned detector: from the net's maps to turned rectangles."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from itertools import compress
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import cv2
 import numpy as np
@@ -31,6 +32,7 @@ class DetectorSettings:
     piece: float = 0.45  # the probability that the best cell of each of its pieces must reach
     peak: float = 0.65  # the probability that a line's best cell must reach
     link: float = 0.35  # the probability of a link at which the cells on both sides are one line
+    link_in_stills: float = 0.5
     widest_gap: float = 3.0  # line sizes that a link may cross
     unlinked_gap: float = 0.55  # the same for a net of an earlier release, which gives no links
     least_turn: float = 0.12  # line sizes by which a line's ends must differ for it to count as tilted
@@ -48,6 +50,12 @@ class LearnedDetector:
         """It runs where the model lies, unless `compute` says otherwise."""
         self.model = for_inference(model, compute or next(model.parameters()).device)
         self.settings = settings or DetectorSettings()
+
+    def for_stills(self) -> Self:
+        """The same net, slower to link. A still is searched at several scales, and each may link what it should not."""
+        other = copy.copy(self)
+        other.settings = replace(self.settings, link=self.settings.link_in_stills)
+        return other
 
     @torch.inference_mode()
     def __call__(self, pictures: Tensor, show: Show | None = None) -> list[list[Line]]:

@@ -21,7 +21,7 @@ from jamak.models.layers import as_compute, for_inference
 from jamak.stages.base import Show, Text, letters_of
 from jamak.stages.beam import BeamSearch, Hypothesis
 
-_CANDIDATES = 6  # symbols a step
+_CANDIDATES, _JAMO = 10, 5  # symbols a step, and the jamo of each place that they are made of
 _LEAST_SURE = (0.8, 0.75, 0.5, 0.35, 0.25)  # the confidence a letter that a line needs, by its count of syllables
 _USUAL_LETTERS = 8
 _LEAST_ODDS = 0.01  # of a rival that is kept
@@ -160,7 +160,7 @@ class LearnedRecogniser:
         def run(width: int, batch: Sequence[int]) -> tuple[Sequence[int], Tensor, Tensor]:
             pixels, widths = net.stack_crops([crops[i] for i in batch], width)
             steps = self.model(upload(pixels, self.device), upload(widths, self.device))
-            return batch, *self.model.alphabet.top(steps, _CANDIDATES)
+            return batch, *self.model.alphabet.top(steps, _CANDIDATES, _JAMO)
 
         results = [result for w, members in by_width.items() for result in self.batcher(partial(run, w), members, w)]
         readings = {}
