@@ -65,6 +65,12 @@ def test_a_lone_foreign_mark_gives_way_to_a_likely_syllable_and_a_run_of_them_do
     assert BeamSearch(language)(steps(mark, {mark: 0.6, "이": 0.4}))[0].text == 2 * mark
 
 
+def test_a_clear_rare_hanja_in_a_korean_line_does_not_give_way_to_the_foreign_mark(language):
+    rare = {"鑛": 0.95, charset.FOREIGN: 0.05}
+    assert BeamSearch(language)(steps("옛 金銀銅", rare, "에서"))[0].text == "옛 金銀銅鑛에서"
+    assert BeamSearch(language)(steps("今天", {"鑛": 0.5, charset.FOREIGN: 0.5}))[0].text == "今天" + charset.FOREIGN
+
+
 def test_a_users_word_is_favoured_in_any_spacing(language):
     doubtful = list(steps("김 ", {"새": 0.9, "쇄": 0.1}, "롬 기자"))
     assert BeamSearch(language)(doubtful)[0].text == "김 새롬 기자"

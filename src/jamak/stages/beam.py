@@ -52,9 +52,6 @@ class BeamSearch:
         s = self.settings
         if not self.language:
             return 1.0
-        if char == charset.FOREIGN:  # at home among its like; after Hangul it is more often a hard syllable
-            at_home = any(c == char or charset.is_hanja(c) for c in context)
-            return 1.0 if at_home else math.exp(s.weight * (s.floor - s.typical))
         nats, hanja = self.language.log_probability(context, char), charset.is_hanja(char)
         if ord(char) in self.language.to_class:  # that was the whole class's chance
             return math.exp(s.weight * (max(nats, s.floor) + (s.hanja if hanja else s.member) - s.typical))
@@ -62,8 +59,17 @@ class BeamSearch:
         common = max(self.language.alone(char), s.floor) - s.typical_alone if hangul.is_syllable(char) else 0
         return math.exp(s.weight * (max(nats, s.floor) - typical) - s.twice * common)
 
+    def _foreign_favour(self, prefix: str) -> float:
+        """It is at home among its like. In a line with Hangul, it is more often a hard syllable or a rare Hanja."""
+        s, context = self.settings, prefix[1 - MOST_ORDER :]
+        chinese = any(map(charset.is_hanja, context)) and not any(map(hangul.is_syllable, prefix))
+        at_home = not self.language or chinese or charset.FOREIGN in context
+        return 1.0 if at_home else math.exp(s.weight * (s.floor - s.typical))
+
     def _favour(self, prefix: str, char: str) -> float:
         """The factor by which `char` after `prefix` is liked."""
+        if char == charset.FOREIGN:
+            return self._foreign_favour(prefix)
         favour = self._cached_favour(prefix[1 - MOST_ORDER :], char)
         if self.words and char != " ":
             tail = (prefix + char).replace(" ", "")
