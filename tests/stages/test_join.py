@@ -127,3 +127,10 @@ def test_no_sure_line_is_lost_and_none_is_split(programme):
         start = expected.pop()[1] if expected and expected[-1][0] == text else time
         expected.append((text, start, time := time + count))
     assert captions(*reversed(pieces)) == expected
+
+
+def test_a_glimpse_of_a_tickers_item_is_no_caption_and_a_line_that_stands_in_its_band_is():
+    item = seen("남부 지방에 밤새 많은 눈", 0, 7, crawls=True)
+    glimpses = [seen("남부 지방에", start, start + 0.12, travel=0.9) for start in (0.84, 1.08)]
+    assert [one.text.text for one in join([item, *glimpses])] == [item.text.text]
+    assert len(join([item, seen("경제", 0, 7, x=60, travel=0.9)])) == 2

@@ -18,6 +18,7 @@ from rapidfuzz.distance import Levenshtein
 
 from jamak import hangul
 from jamak.stages.base import Sighting, Stay, Text
+from jamak.stages.crawl import CrawlSettings
 from jamak.stages.foreign import without_foreign
 from jamak.stages.signs import without_hidden_signs
 
@@ -130,7 +131,8 @@ def _blank_if_garbled(one: Sighting, s: JoinSettings) -> Sighting:
 def _in_crawl(stay: Stay, crawls: Sequence[Stay]) -> bool:
     """A ticker's item, or a stretch of one that a track followed by itself."""
     during = (crawl for crawl in crawls if crawl.start < stay.end and stay.start < crawl.end)
-    return stay.crawls or (stay.travel > 1 and any(abs(c.first.y - stay.last.y) < c.first.size / 2 for c in during))
+    moves = stay.travel > min(1, CrawlSettings.speeds[0] * stay.seconds)  # a brief stretch has no time to go far
+    return stay.crawls or (moves and any(abs(c.first.y - stay.last.y) < c.first.size / 2 for c in during))
 
 
 def _swept(runs: Iterable[_Run], gap: float, grow: Callable[[_Run, list[_Run]], _Run]) -> list[_Run]:
