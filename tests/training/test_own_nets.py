@@ -14,6 +14,7 @@ from support.training import train
 
 import jamak
 from jamak import paths, registry, weights
+from jamak.training.default.calibration import outcomes
 
 LINE = "겨울 바다"
 
@@ -58,7 +59,7 @@ def test_a_net_of_ones_own_trains_exports_and_takes_its_role(tmp_path, experimen
     cls = jamak.register(getattr(own_nets, net))
     reader, picture = jamak.Reader(checkpoints=[file], **options), paint([Burn(LINE)], size=(320, 180))
     assert type(weights.load(file)) is cls
-    assert [caption.text for caption in reader.read(picture).captions] != [LINE]  # as the shipped ones would
+    assert reader.read(picture).captions != jamak.Reader(**options).read(picture).captions
     copy = pickle.dumps(reader)
     registry._classes.clear()
     assert pickle.loads(copy).read(picture) == reader.read(picture)
@@ -117,3 +118,12 @@ def test_a_class_that_no_module_holds_reaches_the_indexers_workers(tmp_path):
     archive = jamak.Archive(tmp_path / "a.db")
     archive.index(tmp_path / "a.png", checkpoints=[tmp_path / "own.safetensors"])
     assert [hit.text for hit in archive.search("겨울")] == [LINE]
+
+
+def test_ones_own_reader_is_calibrated_in_float32_where_the_device_has_bfloat16(monkeypatch):
+    monkeypatch.setattr("jamak.compute.fastest_dtype", lambda device: torch.bfloat16)
+    net, seen = jamak.register(own_nets.RecurrentReader)(), set()
+    for layer in net.modules():
+        layer.register_forward_pre_hook(lambda layer, _: seen.update(p.dtype for p in layer.parameters()))
+    outcomes(net, None, [{"crops": torch.zeros(1, 3, 32, 64).byte(), "widths": torch.tensor([64]), "texts": [""]}])
+    assert seen == {torch.float32}

@@ -6,8 +6,10 @@ from typing import Any
 import torch
 from torch.nn import functional
 
+from jamak.compute import Compute
 from jamak.models.language import CharacterNgrams
 from jamak.models.reader import LineReader
+from jamak.pipeline.named import suiting
 from jamak.stages.base import letters_of
 from jamak.stages.beam import BeamSearch
 from jamak.stages.recognise import LearnedRecogniser, is_foreign, is_text, lengthiness, logit
@@ -17,7 +19,8 @@ def outcomes(
     reader: LineReader, language: CharacterNgrams | None, batches: Iterable[dict[str, Any]]
 ) -> tuple[list[float], list[int], list[bool]]:
     """For each line that the pipeline would keep: its raw confidence, its letters, and whether they are right."""
-    recogniser = LearnedRecogniser(reader, next(reader.parameters()).device, BeamSearch(language))
+    compute = suiting(reader, Compute.on(next(reader.parameters()).device))
+    recogniser = LearnedRecogniser(reader, compute, BeamSearch(language))
     confidences, lengths, right = [], [], []
     for batch in batches:
         crops = [crop[..., :width] for crop, width in zip(batch["crops"], batch["widths"].tolist(), strict=True)]
