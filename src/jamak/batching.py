@@ -10,14 +10,15 @@ Result = TypeVar("Result")
 
 
 class Batcher:
-    def __init__(self, pixels: int) -> None:
+    def __init__(self, pixels: int, *, few_sizes: bool = False) -> None:
+        """With `few_sizes`, a batch holds 1, 4, 16 or another power of four. Otherwise the batches are alike."""
         self.pixels = pixels  # in one batch, at most
+        self.few_sizes = few_sizes
 
     def __call__(self, run: Callable[[Sequence[Item]], Result], items: Sequence[Item], each: int) -> Iterator[Result]:
         """What `run` gives for each batch of `items`, which have `each` pixels. A smaller limit is kept for good."""
         while items:
-            batches = -(-len(items) // max(1, self.pixels // each))
-            count = -(-len(items) // batches)
+            count = self._size(len(items), max(1, self.pixels // each))
             try:
                 result = run(items[:count])
             except torch.OutOfMemoryError:
@@ -27,3 +28,10 @@ class Batcher:
                 continue
             items = items[count:]
             yield result
+
+    def _size(self, waiting: int, most: int) -> int:
+        if self.few_sizes:
+            doublings = min(waiting, most).bit_length() - 1
+            return 1 << (doublings - doublings % 2)
+        batches = -(-waiting // most)
+        return -(-waiting // batches)

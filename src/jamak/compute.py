@@ -20,10 +20,13 @@ class Compute:
     integers: bool = False  # a net that knows its ranges may run in 8-bit integers
     tf32: bool = True  # a GPU may round float32 to TF32
     fixed_shapes: bool = False  # pad the nets' inputs to a few shapes, so that batches fill
+    # Batches of a few sizes only. A CPU compiles each layer for each shape, which costs as much as several calls, and
+    # keeps only the last thousand.
+    few_sizes: bool = True
     detector_pixels: int = 2**19  # in one batch of the detector
-    reader_pixels: int = 8192  # of width in one batch of the reader
+    reader_pixels: int = 2048  # of width in one batch of the reader
     # Crops are padded to one of these widths, or beyond them by steps as long as their last, since each shape costs.
-    reader_widths: tuple[int, ...] = (64, 128, 192, 256, 320, 384, 448, 512, 640, 768)
+    reader_widths: tuple[int, ...] = (64, 128, 192, 256, 320, 384, 448, 512, 768, 1024)
     stills: int = 8  # that are read together
     looks: int = 1  # a video's samples that share a batch of the detector
     patience: int = 8  # samples that may wait for that batch to fill
@@ -45,6 +48,7 @@ class Compute:
         return replace(
             self,
             fixed_shapes=True,
+            few_sizes=False,
             detector_pixels=2**24,
             reader_pixels=65_536,
             reader_widths=(256, 512, 1024, 2048),

@@ -91,6 +91,7 @@ def main() -> None:
     named = [name for name in sys.argv[1:2] if name in COMMANDS]  # making every command takes longer than a search
     if named != ["train"]:  # before torch is imported: on busy cores, threads that spin cost more than the work
         os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's, which spin too, and have only small sums to do
     try:
         # On Windows, Typer would expand each argument as a glob: `뉴스[1].mp4` would read `뉴스1.mp4`.
         _app(*named or COMMANDS)(prog_name="jamak", windows_expand_args=False)

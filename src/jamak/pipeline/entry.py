@@ -42,7 +42,7 @@ class Pipeline:
         self.gpu = self.device.index if self.device.type == "cuda" else None
         check_decoder(self.options.decoder, self.gpu)
         self.pace = pace_for(self.options)
-        self.batcher = Batcher(self.compute.detector_pixels)
+        self.batcher = Batcher(self.compute.detector_pixels, few_sizes=self.compute.few_sizes)
         self.timings: dict[str, float] = {}  # seconds by stage, over all inputs
         with isolation.running(self.compute, threads=1), isolation.OwnRandomness(), torch.inference_mode(False):
             models = named.load_models(self.options)

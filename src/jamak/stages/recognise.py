@@ -132,7 +132,8 @@ class LearnedRecogniser:
         compute = as_compute(compute)
         self.model, self.device, self.search = for_inference(model, compute), compute.device, search or BeamSearch()
         self.calibration = model.calibration
-        self.widths, self.batcher = compute.reader_widths, Batcher(compute.reader_pixels)
+        self.widths = compute.reader_widths
+        self.batcher = Batcher(compute.reader_pixels, few_sizes=compute.few_sizes)
         self.symbols = ["", *model.alphabet.symbols[1:]]
 
     def __call__(self, crops: Sequence[Tensor], show: Show | None = None) -> list[Text]:
