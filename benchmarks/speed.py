@@ -303,7 +303,7 @@ def main() -> None:
     parser.add_argument("--device", default="auto", help="as for `jamak read`")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
     parser.add_argument("--minutes", type=float, default=5, help="the looped video's length (default: 5)")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of the floor, default and fast (default: 3)")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of (default: 3)")
     parser.add_argument("--memory-minutes", type=float, default=1, help="compared with ten times as long (default: 1)")
     parser.add_argument("--peer-seconds", type=float, default=10, help="the stretch for Tesseract (default: 10)")
     parser.add_argument("--cores", type=int, help="keep every process to this many cores (Linux)")
